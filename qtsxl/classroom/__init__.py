@@ -1,0 +1,1 @@
+"""Exercises: handing them out and grading them."""

@@ -1,0 +1,1 @@
+"""What a model is: input kinds, measures, formulas, the registry and errors."""

@@ -1,0 +1,1 @@
+"""Probability distributions: the families, their text form and moment fits."""

@@ -1,0 +1,1 @@
+"""Plain mathematics, shared by the models."""

@@ -1,0 +1,1 @@
+"""Workbooks and tables: laying out, writing, filling, solving and reading them."""

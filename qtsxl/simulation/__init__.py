@@ -1,0 +1,1 @@
+"""Event loops, random streams and output statistics."""
