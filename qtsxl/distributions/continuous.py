@@ -25,10 +25,13 @@ class Continuous(Distribution):
             first, last = edges[0], edges[-1]
             nodes = np.r_[first, inner, self._beyond(last)]
             weights = np.r_[
-                self.cdf(first), (widths * GAUSS_WEIGHTS).ravel() * self._pdf(inner), self.sf(last)
+                self.cdf(first), self._masses(inner, (widths * GAUSS_WEIGHTS).ravel()), self.sf(last)
             ]
         kept = weights > 0
         return nodes[kept], weights[kept] / weights[kept].sum()
+
+    def _masses(self, x: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        return widths * self._pdf(x)
 
     def _beyond(self, x: float) -> float:
         """The one node that stands for all the values above x."""

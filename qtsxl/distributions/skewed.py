@@ -51,6 +51,10 @@ class Skewed(Continuous):
     def _pdf_at_zero(self) -> float:
         return 0.0
 
+    def _masses(self, x: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        """Far along a heavy tail the density underflows long before a panel's mass does."""
+        return widths / x * np.exp(self._log_density(np.log(x / self.scale)))
+
     def _lst(self, s: np.ndarray) -> np.ndarray:
         return self._integrate(s, complement=False)
 
