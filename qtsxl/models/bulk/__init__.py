@@ -1,0 +1,1 @@
+"""Batch arrivals and batch service."""

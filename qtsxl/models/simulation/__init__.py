@@ -1,0 +1,1 @@
+"""Simulated queues and random numbers."""

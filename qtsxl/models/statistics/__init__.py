@@ -1,0 +1,1 @@
+"""Estimation, fitting and output analysis."""
