@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from math import comb, inf, nan, sqrt
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -25,9 +25,6 @@ class Distribution:
     """The name that starts its text."""
     title: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
-
-    mean: float
-    var: float
 
     def __init__(self, *values: Any, **named: Any) -> None:
         names = [parameter.name for parameter in self.parameters]
@@ -52,10 +49,10 @@ class Distribution:
         return self.text
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self.text == other.text
+        return type(other) is type(self) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self.text)
+        return hash(self._key)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.arguments
@@ -95,7 +92,15 @@ class Distribution:
         """The r beyond which E[exp(rX)] is infinite: 0 for a heavy tail, inf for a bounded one."""
         return inf
 
-    # Moments
+    # Moments. A parameter called mean, sd or scv hides the property.
+
+    @cached_property
+    def mean(self) -> float:
+        return self._moment(1)
+
+    @cached_property
+    def var(self) -> float:
+        return self._moment(2) - self.mean**2
 
     @cached_property
     def sd(self) -> float:
@@ -198,8 +203,8 @@ class Distribution:
 
     def scaled(self, factor: float) -> "Distribution":
         """The distribution of factor·X, for a factor above 0."""
-        return self._with(
-            value * factor**p.time for p, value in zip(self.parameters, self.arguments, strict=True)
+        return type(self)(
+            *(value * factor**p.time for p, value in zip(self.parameters, self.arguments, strict=True))
         )
 
     def as_time(self) -> "Distribution":
@@ -261,11 +266,13 @@ class Distribution:
     # Shared steps
 
     @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        """Quicker to build than the text of a large sample."""
+        return self.family, *(np.asarray(value).tobytes() for value in self.arguments)
+
+    @cached_property
     def _rule(self) -> Rule:
         return self.quadrature(negligible=UNDERFLOW)
-
-    def _with(self, values: Iterable[Any]) -> Self:
-        return type(self)(*values)
 
     def _partial_sums(
         self, k: int, t: np.ndarray, accumulate: Callable[[np.ndarray], np.ndarray]

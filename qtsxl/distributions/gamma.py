@@ -85,7 +85,7 @@ class Gamma(Continuous):
 class Erlang(Gamma):
     family = "erlang"
     title = "Erlang"
-    parameters = (
+    parameters: ClassVar[tuple[Parameter, ...]] = (
         Parameter("k", "Number of stages", 3, low=1, high=1e12, whole=True),
         Parameter("mean", "Mean of all the stages together", 2, time=1),
     )

@@ -74,14 +74,6 @@ class PhaseType(Continuous):
         return self._chain[2]
 
     @cached_property
-    def mean(self) -> float:
-        return self._moment(1)
-
-    @cached_property
-    def var(self) -> float:
-        return self._moment(2) - self.mean**2
-
-    @cached_property
     def decay_rate(self) -> float:
         t = self.phase_type[1]
         return float(-(np.diag(t) if self._one_way else np.linalg.eigvals(t).real).max())
@@ -289,14 +281,18 @@ class Coxian(PhaseType):
 
     def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         rates = _stage_rates(self.family, self.means)
-        size = len(rates)
+        cont = self._going_on()
+        return np.eye(1, len(rates))[0], np.diag(rates[:-1] * cont, k=1), rates * np.append(1 - cont, 1.0)
+
+    def _going_on(self) -> np.ndarray:
+        size = len(self.means)
         # A last entry of 0 only repeats that the time ends there.
         cont = self.cont[:-1] if len(self.cont) == size and not self.cont[-1] else self.cont
         if len(cont) != size - 1:
             raise QueueError(
                 f"In coxian(…), cont needs a number for each stage but the last: {size - 1}, not {len(cont)}."
             )
-        return np.eye(1, size)[0], np.diag(rates[:-1] * cont, k=1), rates * np.append(1 - cont, 1.0)
+        return cont
 
 
 class Hypoexponential(Coxian):
@@ -304,6 +300,5 @@ class Hypoexponential(Coxian):
     title = "Hypoexponential"
     parameters = (STAGE_MEANS,)
 
-    @cached_property
-    def cont(self) -> np.ndarray:
+    def _going_on(self) -> np.ndarray:
         return np.ones(len(self.means) - 1)

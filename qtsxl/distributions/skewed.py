@@ -182,10 +182,6 @@ class Weibull(Skewed):
     shape: float
 
     @cached_property
-    def mean(self) -> float:
-        return self._moment(1)
-
-    @cached_property
     def var(self) -> float:
         return self.mean**2 * weibull_scv(self.shape)
 
@@ -255,10 +251,6 @@ class Pareto(Skewed):
     title = "Pareto"
     parameters = (Parameter("shape", "Shape (the tail's exponent)", 2.5, low=0.05, high=1e12), SCALE)
     shape: float
-
-    @cached_property
-    def mean(self) -> float:
-        return self._moment(1)
 
     @cached_property
     def var(self) -> float:
