@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import require_size
 from qtsxl.distributions.base import UNDERFLOW, Distribution
-from qtsxl.distributions.parameters import frozen
 from qtsxl.distributions.phase_type import PhaseType
-from qtsxl.distributions.special import log_poisson, lower_gamma, sums_from
+from qtsxl.distributions.special import sums_from
+from qtsxl.numerics import poisson
 
 MOST_TERMS = 1_000_000
 _ROWS = 64
@@ -34,9 +35,7 @@ def arrivals_during(time: Distribution, rate: float, count: int) -> Arrivals:
     """The first `count` terms for arrivals at `rate` ≥ 0. Only positive numbers are ever added."""
     require_size(count, MOST_TERMS, "terms for the number of arrivals", "ask about a smaller number")
     # Rounding the count up lets a table of rising n share a few solutions.
-    pmf, sf, excess = _solve(
-        time.as_time(), float(rate), _ROWS << (max(int(count) - 1, 0) // _ROWS).bit_length()
-    )
+    pmf, sf, excess = _solve(time.as_time(), float(rate), _ROWS << (max(int(count) - 1, 0) // _ROWS).bit_length())
     return Arrivals(pmf[:count], sf[:count], excess[:count])
 
 
@@ -76,7 +75,7 @@ def _by_quadrature(time: Distribution, rate: float, count: int) -> tuple[np.ndar
     for start in range(0, count, _ROWS):
         near = slice(*np.searchsorted(roots, [sqrt(start) - _REACH, sqrt(start + _ROWS) + _REACH]))
         pmf[start : start + _ROWS] = _mixed_terms(start, means[near], log_weights[near])
-    last, beyond = np.exp(log_poisson(count - 1, means)), lower_gamma(count, means)
+    last, beyond = np.exp(poisson.log_pmf(count - 1, means)), poisson.at_least(count, means)
     overshoot = weights @ np.maximum((means - count) * beyond + means * last, 0.0)
     return pmf, float(weights @ beyond), inf if time.mean == inf else float(overshoot)
 
@@ -84,7 +83,7 @@ def _by_quadrature(time: Distribution, rate: float, count: int) -> tuple[np.ndar
 def _mixed_terms(start: int, means: np.ndarray, log_weights: np.ndarray) -> np.ndarray:
     """Σ weight·P(Poisson(mean) = n) for a block of n, each term from the one before it."""
     lift = 2.0**500  # A term too small to hold at the block's start may matter by its end.
-    logs = log_poisson(start, means) + log_weights
+    logs = poisson.log_pmf(start, means) + log_weights
     terms = np.where(logs > -700, np.exp(logs) * lift, np.exp(logs + np.log(lift)))
     sums = np.empty(_ROWS)
     for row in range(_ROWS):

@@ -41,12 +41,10 @@ class Distribution:
 
     @cached_property
     def text(self) -> str:
-        return (
-            f"{self.family}({', '.join(f'{p.name}={write(getattr(self, p.name))}' for p in self.parameters)})"
-        )
+        return f"{self.family}({', '.join(f'{p.name}={write(getattr(self, p.name))}' for p in self.parameters)})"
 
     def __repr__(self) -> str:
-        return self.text
+        return self.text if len(self.text) <= 200 else f"{self.text[:150].rpartition(',')[0]}, …)"
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self._key == other._key
@@ -156,9 +154,7 @@ class Distribution:
     def pdf(self, x: Any) -> Any:
         """The density; for a discrete family, P(X = x)."""
         low, high = self.support
-        return _over(
-            x, lambda x: np.where((x < low) | (x > high) | np.isinf(x), 0.0, self._pdf(self._clip(x)))
-        )
+        return _over(x, lambda x: np.where((x < low) | (x > high) | np.isinf(x), 0.0, self._pdf(self._clip(x))))
 
     def quantile(self, p: Any) -> Any:
         """The least x in the support with cdf(x) ≥ p."""
@@ -203,9 +199,7 @@ class Distribution:
 
     def scaled(self, factor: float) -> "Distribution":
         """The distribution of factor·X, for a factor above 0."""
-        return type(self)(
-            *(value * factor**p.time for p, value in zip(self.parameters, self.arguments, strict=True))
-        )
+        return type(self)(*(value * factor**p.time for p, value in zip(self.parameters, self.arguments, strict=True)))
 
     def as_time(self) -> "Distribution":
         """What stands for this law as a length of time: itself, except that a normal is cut off at 0."""
@@ -274,9 +268,7 @@ class Distribution:
     def _rule(self) -> Rule:
         return self.quadrature(negligible=UNDERFLOW)
 
-    def _partial_sums(
-        self, k: int, t: np.ndarray, accumulate: Callable[[np.ndarray], np.ndarray]
-    ) -> np.ndarray:
+    def _partial_sums(self, k: int, t: np.ndarray, accumulate: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         def block(t: np.ndarray) -> np.ndarray:
             nodes, weights = self.quadrature(breaks=t, negligible=UNDERFLOW)
             return accumulate(weights * nodes**k)[np.searchsorted(nodes, t, side="right")]
@@ -287,9 +279,7 @@ class Distribution:
         low, high = self.support
         return np.clip(x, max(low, -1e308), min(high, 1e308))
 
-    def _within(
-        self, x: np.ndarray, f: Callable[[np.ndarray], np.ndarray], left: float, right: float
-    ) -> np.ndarray:
+    def _within(self, x: np.ndarray, f: Callable[[np.ndarray], np.ndarray], left: float, right: float) -> np.ndarray:
         low, high = self.support
         return np.where(x < low, left, np.where(x >= high, right, np.clip(f(self._clip(x)), 0.0, 1.0)))
 

@@ -24,9 +24,7 @@ class Continuous(Distribution):
             inner = (edges[:-1, None] + widths * GAUSS_POINTS).ravel()
             first, last = edges[0], edges[-1]
             nodes = np.r_[first, inner, self._beyond(last)]
-            weights = np.r_[
-                self.cdf(first), self._masses(inner, (widths * GAUSS_WEIGHTS).ravel()), self.sf(last)
-            ]
+            weights = np.r_[self.cdf(first), self._masses(inner, (widths * GAUSS_WEIGHTS).ravel()), self.sf(last)]
         kept = weights > 0
         return nodes[kept], weights[kept] / weights[kept].sum()
 
@@ -47,9 +45,7 @@ class Continuous(Distribution):
         parts = [lower[:used], upper[:used], np.array(self.kinks), breaks]
         if low >= 0:
             # Panels that double in width follow a power of x, at a pole in 0 and along a heavy tail.
-            size = min(
-                self.mean, upper[:2][-1] or inf, 1 / (rate or 1e-300), breaks[breaks > 0].min(initial=inf)
-            )
+            size = min(self.mean, upper[:2][-1] or inf, 1 / (rate or 1e-300), breaks[breaks > 0].min(initial=inf))
             start = max(first, 1e-18 * size, 1e-300)
             first = start if high == inf else first
             parts.append(np.exp2(np.arange(np.log2(start), np.log2(last))))

@@ -7,12 +7,13 @@ from math import inf, log1p, sqrt
 import numpy as np
 import scipy
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import require_size
 from qtsxl.distributions.base import Distribution, Rule
 from qtsxl.distributions.discrete import MOST_VALUES, ROUNDING, Atomic, Discrete
 from qtsxl.distributions.gamma import minus_log_tail
-from qtsxl.distributions.parameters import Parameter, frozen
-from qtsxl.distributions.special import log_poisson, lower_gamma, upper_gamma
+from qtsxl.distributions.parameters import Parameter
+from qtsxl.numerics import poisson
 
 
 class Count(Atomic):
@@ -143,13 +144,13 @@ class Poisson(Count):
         return rng.poisson(self.mean, size).astype(float)
 
     def _mass(self, n: np.ndarray) -> np.ndarray:
-        return np.exp(log_poisson(np.minimum(n, 1e100), self.mean))
+        return np.exp(poisson.log_pmf(np.minimum(n, 1e100), self.mean))
 
     def _cdf(self, x: np.ndarray) -> np.ndarray:
-        return upper_gamma(np.floor(np.minimum(x, 1e100)) + 1, self.mean)
+        return poisson.below(np.floor(np.minimum(x, 1e100)) + 1, self.mean)
 
     def _sf(self, x: np.ndarray) -> np.ndarray:
-        return lower_gamma(np.floor(np.minimum(x, 1e100)) + 1, self.mean)
+        return poisson.at_least(np.floor(np.minimum(x, 1e100)) + 1, self.mean)
 
     def _skew(self) -> float:
         return 1 / sqrt(self.mean)
@@ -188,8 +189,8 @@ class Binomial(Count):
 
     def _mass(self, n: np.ndarray) -> np.ndarray:
         """Two Poisson counts, given their total: no huge factorials cancel."""
-        both = log_poisson(n, self.mean) + log_poisson(self.n - n, self.n * (1 - self.p))
-        return np.exp(both - log_poisson(self.n, self.n))
+        both = poisson.log_pmf(n, self.mean) + poisson.log_pmf(self.n - n, self.n * (1 - self.p))
+        return np.exp(both - poisson.log_pmf(self.n, self.n))
 
     def _skew(self) -> float:
         return (1 - 2 * self.p) / self.sd

@@ -6,9 +6,10 @@ from math import comb
 
 import numpy as np
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import QueueError, require_size
 from qtsxl.distributions.base import Distribution, Rule
-from qtsxl.distributions.parameters import LARGEST, Parameter, frozen, normalized, require_pairs
+from qtsxl.distributions.parameters import LARGEST, Parameter, normalized, require_pairs
 from qtsxl.distributions.special import sums_from
 
 MOST_VALUES = 1_100_000
@@ -102,9 +103,7 @@ class Atomic(Distribution):
             steps = [comb(order, j) * gaps ** (order - j) * moments[j][1:] for j in range(order)]
             moments.append(sums_from(np.sum(steps, axis=0)))
         ahead = np.minimum(self._passed(t), len(values) - 1)
-        return np.sum(
-            [comb(k, j) * (values[ahead] - t) ** (k - j) * moments[j][ahead] for j in range(k + 1)], axis=0
-        )
+        return np.sum([comb(k, j) * (values[ahead] - t) ** (k - j) * moments[j][ahead] for j in range(k + 1)], axis=0)
 
 
 class Constant(Atomic):

@@ -7,11 +7,12 @@ from typing import ClassVar
 import numpy as np
 import scipy
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import require_size
 from qtsxl.distributions.base import Rule
 from qtsxl.distributions.continuous import Continuous
-from qtsxl.distributions.parameters import Parameter, frozen
-from qtsxl.distributions.special import log_poisson, lower_gamma, upper_gamma
+from qtsxl.distributions.parameters import Parameter
+from qtsxl.numerics import poisson
 
 MEAN = Parameter("mean", "Mean", 2, time=1)
 
@@ -44,24 +45,22 @@ class Gamma(Continuous):
         return rng.gamma(self.shape, self.scale, size)
 
     def _cdf(self, x: np.ndarray) -> np.ndarray:
-        return lower_gamma(self.shape, x / self.scale)
+        return poisson.at_least(self.shape, x / self.scale)
 
     def _sf(self, x: np.ndarray) -> np.ndarray:
-        return upper_gamma(self.shape, x / self.scale)
+        return poisson.below(self.shape, x / self.scale)
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
         y = np.minimum(x / self.scale, 1e300)
         if self.shape < 1:  # Adding 1 back to shape − 1 would lose a tiny shape's digits.
             return np.exp((self.shape - 1) * np.log(y) - y - scipy.special.gammaln(self.shape)) / self.scale
-        return np.exp(log_poisson(self.shape - 1, y)) / self.scale
+        return np.exp(poisson.log_pmf(self.shape - 1, y)) / self.scale
 
     def _quantile(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
-        if self.shape > 1e5:  # See `lower_gamma`.
+        if self.shape > 1e5:  # SciPy's inverse is inexact in the left tail of so narrow a law.
             return super()._quantile(p, q)
         special = scipy.special
-        return self.scale * np.where(
-            p <= q, special.gammaincinv(self.shape, p), special.gammainccinv(self.shape, q)
-        )
+        return self.scale * np.where(p <= q, special.gammaincinv(self.shape, p), special.gammainccinv(self.shape, q))
 
     def _moment(self, n: int) -> float:
         return float(np.prod((self.shape + np.arange(n)) * self.scale))
@@ -70,10 +69,10 @@ class Gamma(Continuous):
         return 2 / sqrt(self.shape)
 
     def _moment_below(self, k: int, t: np.ndarray) -> np.ndarray:
-        return self.moment(k) * lower_gamma(self.shape + k, np.maximum(t, 0) / self.scale)
+        return self.moment(k) * poisson.at_least(self.shape + k, np.maximum(t, 0) / self.scale)
 
     def _moment_above(self, k: int, t: np.ndarray) -> np.ndarray:
-        return self.moment(k) * upper_gamma(self.shape + k, np.maximum(t, 0) / self.scale)
+        return self.moment(k) * poisson.below(self.shape + k, np.maximum(t, 0) / self.scale)
 
     def _lst(self, s: np.ndarray) -> np.ndarray:
         return np.exp(-self.shape * scipy.special.log1p(self.scale * s))

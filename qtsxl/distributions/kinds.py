@@ -10,7 +10,7 @@ from qtsxl.core.arrays import like, plain_numbers
 from qtsxl.core.cells import Grid, as_number, is_blank, only_cell, quote, trimmed
 from qtsxl.core.errors import QueueError, Unreadable, show
 from qtsxl.core.kinds import Kind
-from qtsxl.core.units import CUSTOMERS, TIME
+from qtsxl.core.units import PLAIN, TIME
 from qtsxl.distributions.base import Distribution
 from qtsxl.distributions.counts import Count
 from qtsxl.distributions.discrete import Atomic, Discrete, Empirical
@@ -118,9 +118,7 @@ def _from_range(grid: Grid, where: str) -> Distribution:
     # One row of two cells is a table only if its second cell could be a probability.
     if columns == 2 and (rows > 1 or as_number(grid[0][1], where) <= 1):
         values, probs = zip(*grid, strict=True)
-        return Discrete(
-            _numbers(values, f"the values of {where}"), _numbers(probs, f"the probabilities of {where}")
-        )
+        return Discrete(_numbers(values, f"the values of {where}"), _numbers(probs, f"the probabilities of {where}"))
     if min(rows, columns) > 1:
         raise Unreadable(
             f"The range for {where} is {rows} by {columns}: give one column that holds a sample, "
@@ -138,9 +136,7 @@ def _numbers(cells: Any, where: str, skip_blanks: bool = False) -> np.ndarray:
         if not is_blank(cell):
             read.append(as_number(cell, f"entry {position} of {where}"))
         elif not skip_blanks:
-            raise Unreadable(
-                f"There is a blank at entry {position} of {where}: fill it in, or close the gap."
-            )
+            raise Unreadable(f"There is a blank at entry {position} of {where}: fill it in, or close the gap.")
     return np.array(read)
 
 
@@ -158,6 +154,6 @@ PhaseInterarrival = Annotated[Distribution, like(Interarrival, phase_type=True,
     help="The distribution of the gap from one arrival to the next, made of exponential stages.")]
 PhaseServiceTime = Annotated[Distribution, like(ServiceTime, phase_type=True,
     help="The distribution of the time that one service takes, made of exponential stages.")]
-Batch = Annotated[Distribution, Law("Batch size", "X", CUSTOMERS,
+Batch = Annotated[Distribution, Law("Batch size", "X", PLAIN,
     f"The distribution of the number who arrive together. {_RANGE}", whole=True, positive=True)]
 # fmt: on

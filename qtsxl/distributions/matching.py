@@ -63,12 +63,8 @@ def _hyperexp(mean: float, scv: float, p: float | None = None) -> Distribution:
         return Hyperexponential([plus / 2, minus / 2], [mean / plus, mean / minus])
     h = (scv - 1) / 2
     if not h / (1 + h) < p < 1:
-        raise QueueError(
-            f"At scv = {show(scv)}, p must be above {show(h / (1 + h))} and below 1, not {show(p)}."
-        )
-    return Hyperexponential(
-        [p, 1 - p], [mean * (1 - sqrt(h * (1 - p) / p)), mean * (1 + sqrt(h * p / (1 - p)))]
-    )
+        raise QueueError(f"At scv = {show(scv)}, p must be above {show(h / (1 + h))} and below 1, not {show(p)}.")
+    return Hyperexponential([p, 1 - p], [mean * (1 - sqrt(h * (1 - p) / p)), mean * (1 + sqrt(h * p / (1 - p)))])
 
 
 def _coxian(mean: float, scv: float) -> Distribution:
@@ -97,9 +93,7 @@ def _lognormal(mean: float, scv: float) -> Distribution:
 
 def _weibull(mean: float, scv: float) -> Distribution:
     _require(1e-11 <= scv <= 1e11, "weibull", "from 1e-11 to 1e+11", scv)
-    log_shape = scipy.optimize.brentq(
-        lambda u: log(weibull_scv(exp(u)) / scv), log(0.05), log(1e6), xtol=1e-15
-    )
+    log_shape = scipy.optimize.brentq(lambda u: log(weibull_scv(exp(u)) / scv), log(0.05), log(1e6), xtol=1e-15)
     shape = 1.0 if scv == 1 else exp(log_shape)
     return Weibull(shape, mean / gamma(1 + 1 / shape))
 

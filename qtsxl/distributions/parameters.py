@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import QueueError, Unreadable, show
 
 # Within these sizes a variance, or the ratio of two times, neither overflows nor vanishes.
@@ -50,12 +51,6 @@ class Parameter:
         return f"{'a whole number ' if self.whole else ''}from {show(self.low)} to {show(self.high)}"
 
 
-def frozen(values: np.ndarray) -> np.ndarray:
-    """The same array, made read-only because every user of a cached distribution shares it."""
-    values.flags.writeable = False
-    return values
-
-
 def normalized(family: str, name: str, probs: np.ndarray) -> np.ndarray:
     """Probabilities that add to 1 within rounding, scaled to add to it exactly."""
     total = float(probs.sum())
@@ -67,9 +62,7 @@ def normalized(family: str, name: str, probs: np.ndarray) -> np.ndarray:
 def require_pairs(family: str, **lists: np.ndarray) -> None:
     (first, a), (second, b) = lists.items()
     if len(a) != len(b):
-        raise QueueError(
-            f"In {family}(…), {first} and {second} must be equally long, not {len(a)} and {len(b)}."
-        )
+        raise QueueError(f"In {family}(…), {first} and {second} must be equally long, not {len(a)} and {len(b)}.")
 
 
 def require_spread(family: str, spread: float, centre: float) -> None:

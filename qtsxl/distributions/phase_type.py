@@ -6,10 +6,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import QueueError, require_size
 from qtsxl.distributions.base import Rule
 from qtsxl.distributions.continuous import Continuous
-from qtsxl.distributions.parameters import LARGEST, Parameter, frozen, normalized, require_pairs
+from qtsxl.distributions.parameters import LARGEST, Parameter, normalized, require_pairs
 from qtsxl.distributions.special import in_blocks
 
 MOST_STAGES = 1000
@@ -37,15 +38,11 @@ class PhaseType(Continuous):
         size = len(self.alpha)
         require_size(size, MOST_PHASES, "phases", "use fewer, or coxian(…)")
         if self.t.shape != (size, size):
-            raise QueueError(
-                f"In ph(…), t must be {size} by {size}, a row and a column for each entry of alpha."
-            )
+            raise QueueError(f"In ph(…), t must be {size} by {size}, a row and a column for each entry of alpha.")
         moves, exits = self.t - np.diag(np.diag(self.t)), -self.t.sum(axis=1)
         rates = -np.diag(self.t)
         if (moves < 0).any() or (rates < 1 / LARGEST).any() or (exits < -1e-9 * rates).any():
-            raise QueueError(
-                "In ph(…), t must be negative on its diagonal only, and no row may add to more than 0."
-            )
+            raise QueueError("In ph(…), t must be negative on its diagonal only, and no row may add to more than 0.")
         return normalized("ph", "alpha", self.alpha), moves, np.where(exits > 1e-15 * rates, exits, 0.0)
 
     @cached_property
@@ -54,9 +51,7 @@ class PhaseType(Continuous):
         start, moves, exits = self._layout()
         used = _reached(start > 0, moves > 0)
         if not _reached(exits > 0, moves.T > 0)[used].all():
-            raise QueueError(
-                "In ph(…), the time may never end: some row of t within reach must add to less than 0."
-            )
+            raise QueueError("In ph(…), the time may never end: some row of t within reach must add to less than 0.")
         return start[used], moves[np.ix_(used, used)], exits[used]
 
     @cached_property
@@ -184,9 +179,7 @@ class PhaseType(Continuous):
     def _shifted_moment(self, k: int, t: np.ndarray, shift: np.ndarray) -> np.ndarray:
         """E[(shift + the time still to go)ᵏ; X > t]."""
         orders = range(0 if shift.any() else k, k + 1)
-        return np.sum(
-            [comb(k, j) * shift ** (k - j) * self._observe(t, self._remaining(j)) for j in orders], axis=0
-        )
+        return np.sum([comb(k, j) * shift ** (k - j) * self._observe(t, self._remaining(j)) for j in orders], axis=0)
 
     def _resolve(self, s: np.ndarray, column: np.ndarray) -> np.ndarray:
         """alpha·(sI − T)⁻¹·column."""

@@ -43,9 +43,7 @@ class Skewed(Continuous):
         raise NotImplementedError
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
-        return np.where(
-            x > 0, np.exp(self._log_density(np.log(x / self.scale)) - np.log(x)), self._pdf_at_zero
-        )
+        return np.where(x > 0, np.exp(self._log_density(np.log(x / self.scale)) - np.log(x)), self._pdf_at_zero)
 
     @property
     def _pdf_at_zero(self) -> float:
@@ -73,9 +71,7 @@ class Skewed(Continuous):
                 result[chosen] = self._left_of_zero(s[chosen], complement)
             elif np.iscomplexobj(s):
                 upper = self._along_ray(part.real + 1j * np.abs(part.imag), complement)
-                result[chosen] = np.where(
-                    part.imag > 0, upper, np.where(part.imag < 0, upper.conj(), upper.real)
-                )
+                result[chosen] = np.where(part.imag > 0, upper, np.where(part.imag < 0, upper.conj(), upper.real))
             else:
                 result[chosen] = self._along_ray(part, complement)
         return result
@@ -237,9 +233,7 @@ class Weibull(Skewed):
 def weibull_scv(shape: float) -> float:
     """Γ(1 + 2/shape)/Γ(1 + 1/shape)² − 1, by the series of log Γ where the two nearly cancel."""
     if shape < 20:
-        return float(
-            np.expm1(scipy.special.gammaln(1 + 2 / shape) - 2 * scipy.special.gammaln(1 + 1 / shape))
-        )
+        return float(np.expm1(scipy.special.gammaln(1 + 2 / shape) - 2 * scipy.special.gammaln(1 + 1 / shape)))
     k = np.arange(2.0, 20.0)
     return float(np.expm1((scipy.special.zeta(k) * (2**k - 2) * (-1 / shape) ** k / k).sum()))
 
@@ -310,9 +304,7 @@ class Pareto(Skewed):
     def _share(a: float, b: float, odds: np.ndarray) -> np.ndarray:
         """The incomplete beta function at odds/(1 + odds), which may be too close to 1 to write down."""
         special = scipy.special
-        return np.where(
-            odds < 1, special.betainc(a, b, odds / (1 + odds)), special.betaincc(b, a, 1 / (1 + odds))
-        )
+        return np.where(odds < 1, special.betainc(a, b, odds / (1 + odds)), special.betaincc(b, a, 1 / (1 + odds)))
 
     def _limited_mean(self, t: np.ndarray) -> np.ndarray:
         span = np.log1p(np.maximum(t, 0) / self.scale)

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from qtsxl.core.cells import quote
 from qtsxl.core.errors import Unreadable, require_size, suggest
 from qtsxl.distributions.base import Distribution
 from qtsxl.distributions.bounded import Triangular, Uniform
@@ -54,18 +55,16 @@ def _parse(text: str) -> Distribution:
     compact = "".join(text.split()).lower().replace("−", "-")
     call = _CALL.fullmatch(compact)
     if not call:
-        raise Unreadable(f"Cannot read {_quote(text)} as a distribution: write one such as exp(mean=2).")
+        raise Unreadable(f"Cannot read {quote(text)} as a distribution: write one such as exp(mean=2).")
     family = _family(call[1])
     if split := _SPLIT_NUMBER.search(text):  # Dropping this space would join two numbers into one.
-        raise _misread(family, f"a comma between the numbers at {_quote(text[split.start() :], 12)}")
+        raise _misread(family, f"a comma between the numbers at {quote(text[split.start() :][:12])}")
     given = _Reader(family, call[2] or "").arguments()
     if family is Exponential and set(given) == {"rate"}:
         given = {"mean": 1 / _RATE.read("exp", given["rate"])}
     names = [parameter.name for parameter in family.parameters]
     if set(given) != set(names):
-        raise _misread(
-            family, "either mean or rate" if family is Exponential else f"just {' and '.join(names)}"
-        )
+        raise _misread(family, "either mean or rate" if family is Exponential else f"just {' and '.join(names)}")
     return family(**given)
 
 
@@ -74,14 +73,9 @@ def _family(name: str) -> type[Distribution]:
         return FAMILIES[name]
     ending = suggest(_OTHER_NAMES.get(name, name), FAMILIES)
     raise Unreadable(
-        f"There is no distribution called {_quote(name)}"
+        f"There is no distribution called {quote(name)}"
         + (ending if ending != "." else f": use one of {', '.join(FAMILIES)}.")
     )
-
-
-def _quote(text: str, most: int = 40) -> str:
-    words = " ".join(text[: 4 * most].split())
-    return f'"{words[:most]}…"' if len(words) > most else f'"{words}"'
 
 
 def _misread(family: type[Distribution], wanted: str) -> Unreadable:
@@ -101,7 +95,7 @@ class _Reader:
                 self._expect(",", "a comma")
             name = self._match(_NAME, "a parameter's name and = (decimals take a point)")[1]
             if name in given:
-                raise _misread(self.family, f"{_quote(name)} only once")
+                raise _misread(self.family, f"{quote(name)} only once")
             given[name] = self._value(depth=0)
         return given
 
@@ -132,4 +126,4 @@ class _Reader:
 
     def _stuck(self, wanted: str) -> Unreadable:
         rest = self.text[self.at :]
-        return _misread(self.family, f"{wanted} at {_quote(rest, 12) if rest else 'its end'}")
+        return _misread(self.family, f"{wanted} at {quote(rest[:12]) if rest else 'its end'}")
