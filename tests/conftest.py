@@ -1,5 +1,7 @@
+import os
 import re
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
@@ -14,3 +16,21 @@ def pytest_collection_modifyitems(config, items):
     if models := config.getoption("--models"):
         wanted = re.compile(rf"\[({models.replace(',', '|')})[]_-]")
         items[:] = [item for item in items if wanted.search(item.name)]
+
+
+@pytest.fixture(scope="session")
+def libreoffice():
+    from qtsxl.hosts.calc.office import find_program
+
+    if find_program() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+
+
+@pytest.fixture(scope="session")
+def calc(libreoffice):
+    """Real headless Calc with the add-in: see tests/hosts/calc/session.py."""
+    from qtsxl.hosts.calc.build import build_addin
+    from tests.hosts.calc.session import running_calc
+
+    with running_calc(build_addin(aliases=True), QTSXL_TIMEOUT="200") as session:
+        yield session

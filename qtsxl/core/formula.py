@@ -30,6 +30,7 @@ class Formula:
     model: type[Model] | None = None  # None for another add-in's name
     compute_many: spread.Vectorised | None = None
     explains: bool = False  # a refusal is returned as its sentence
+    own_arguments: int = 0  # how many of `params` are the measure's own
 
     @property
     def signature(self) -> str:
@@ -107,7 +108,9 @@ def _measure_formula(cls: type[Model], measure: Measure) -> Formula:
 
     many = compute_many if measure.name in cls.spec.vectorised else None
     name = f"{cls.spec.id}_{measure.name}"
-    return Formula(name, measure.meaning, measure.shape, (*measure.params, *inputs), compute, cls, many)
+    return Formula(
+        name, measure.meaning, measure.shape, (*measure.params, *inputs), compute, cls, many, own_arguments=own
+    )
 
 
 def _table(model: Model) -> list[list[Any]]:

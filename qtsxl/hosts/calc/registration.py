@@ -1,0 +1,129 @@
+"""The texts by which LibreOffice learns of the functions, the menu and the hooks."""
+
+from collections.abc import Iterable, Sequence
+from xml.sax.saxutils import escape, quoteattr
+
+from qtsxl import __version__
+from qtsxl.core.formula import Formula
+from qtsxl.models import registry
+
+IDENTIFIER = "org.qtsxl"
+SERVICE = "org.qtsxl.Functions"
+
+_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_SPREADSHEET = "com.sun.star.sheet.SpreadsheetDocument"
+_MEDIA_TYPES = {
+    "idl": "uno-typelibrary;type=RDB",
+    "py": "uno-component;type=Python",
+    "xcu": "configuration-data",
+}
+
+
+def manifest(files: Iterable[str]) -> str:
+    entries = "".join(
+        f'<manifest:file-entry manifest:full-path="{file}" '
+        f'manifest:media-type="application/vnd.sun.star.{_MEDIA_TYPES[file.rpartition(".")[2]]}"/>'
+        for file in files
+    )
+    return (
+        f'{_XML}<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">{entries}</manifest:manifest>'
+    )
+
+
+def description() -> str:
+    return (
+        f'{_XML}<description xmlns="http://openoffice.org/extensions/description/2006">'
+        f'<identifier value="{IDENTIFIER}"/><version value="{__version__}"/>'
+        '<display-name><name lang="en">qtsxl: queueing theory</name></display-name></description>'
+    )
+
+
+def interface(formulas: Sequence[Formula]) -> str:
+    """Every argument is `any`, so that it may be left out or be a range. Only a sequence can carry errors."""
+    methods = (
+        f"sequence<sequence<any> > {formula.name}({', '.join(f'[in] any a{i}' for i in range(len(formula.params)))});"
+        for formula in formulas
+    )
+    return "module org { module qtsxl { interface XFunctions {\n" + "\n".join(methods) + "\n}; }; };\n"
+
+
+def functions(formulas: Sequence[Formula]) -> str:
+    entries = _group("AddInFunctions", *map(_function, formulas))
+    return _configuration("CalcAddIns", _group("AddInInfo", _entry(SERVICE, entries)))
+
+
+def _function(formula: Formula) -> str:
+    arguments = (
+        _entry(f"a{i}", _text("DisplayName", param.name), _text("Description", param.help))
+        for i, param in enumerate(formula.params)
+    )
+    return _entry(
+        formula.name,
+        _text("DisplayName", formula.name),
+        _text("Description", formula.help),
+        _text("CompatibilityName", formula.name),
+        _value("Category", "Add-In"),
+        _group("Parameters", *arguments),
+    )
+
+
+def menu() -> str:
+    categories = [
+        _submenu(category.title, [_item(f"{m.spec.id}  –  {m.spec.title}", f"new:{m.spec.id}") for m in models])
+        for category in registry.categories
+        if (models := registry.models(category))
+    ]
+    items = [
+        _submenu("~New model", categories),
+        _item("~Solve", "solve"),
+        _item("~Check by simulation", "simulate"),
+        _item("~Explain this error", "explain"),
+        _item("~Help", "help"),
+    ]
+    bar = _group("OfficeMenuBar", _entry(IDENTIFIER, _submenu("~Queueing", items)))
+    return _configuration("Addons", _group("AddonUI", bar))
+
+
+def _item(title: str, command: str) -> str:
+    return _titled(title) + _value("URL", f"service:org.qtsxl.Commands?{command}") + _value("Target", "_self")
+
+
+def _submenu(title: str, items: list[str]) -> str:
+    # LibreOffice orders the entries by their names.
+    return _titled(title) + _group("Submenu", *(_entry(f"m{i:03}", item) for i, item in enumerate(items)))
+
+
+def _titled(title: str) -> str:
+    return _text("Title", title) + _value("Context", _SPREADSHEET)
+
+
+def hooks() -> str:
+    job = "org.qtsxl.Hooks"
+    events = (
+        _entry(event, _group("JobList", _entry(job)), operation="fuse")
+        for event in ("OnLoadFinished", "OnSaveDone", "OnSaveAsDone")
+    )
+    return _configuration("Jobs", _group("Jobs", _entry(job, _value("Service", job))) + _group("Events", *events))
+
+
+def _configuration(name: str, content: str) -> str:
+    return (
+        f'{_XML}<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" oor:name="{name}" '
+        f'oor:package="org.openoffice.Office">{content}</oor:component-data>'
+    )
+
+
+def _group(name: str, *children: str) -> str:
+    return f'<node oor:name="{name}">{"".join(children)}</node>'
+
+
+def _entry(name: str, *children: str, operation: str = "replace") -> str:
+    return f'<node oor:name={quoteattr(name)} oor:op="{operation}">{"".join(children)}</node>\n'
+
+
+def _value(name: str, value: str) -> str:
+    return f'<prop oor:name="{name}"><value>{escape(value)}</value></prop>'
+
+
+def _text(name: str, text: str) -> str:
+    return f'<prop oor:name="{name}"><value xml:lang="en-US">{escape(text)}</value></prop>'

@@ -1,0 +1,104 @@
+"""The line to the worker process: one line of JSON each way."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+# Calc is frozen while it waits. Every formula's size limit keeps it well within this many seconds.
+TIMEOUT = float(os.environ.get("QTSXL_TIMEOUT", 30))
+
+
+class WorkerFailed(Exception):
+    """The worker could not be started, or died. The next request starts a new one."""
+
+
+class WorkerOverran(WorkerFailed):
+    """The worker took too long, and was stopped."""
+
+
+class Connection:
+    def __init__(self, command: list[str]) -> None:
+        self._command = command
+        self._process: Any = None
+        self._deadline: float | None = None
+        self._overran = False
+        # Reentrant: a menu command that writes to a sheet makes Calc recalculate, which calls formulas.
+        self._lock = threading.RLock()
+
+    def ask(self, request: list[Any], serve: Callable[[str, list[Any]], Any] | None = None) -> Any:
+        """The worker's answer. Until it has one, it may ask things of `serve` in turn."""
+        with self._lock:
+            self.start()
+            reply = self._exchange(request)
+            while serve and reply[0] == "ask":
+                reply = self._exchange(_served(serve, *reply[1:]))
+            return reply[1]
+
+    def start(self) -> None:
+        if self._process and self._process.poll() is None:
+            return
+        self._stop()
+        # LibreOffice's own Python settings would send the worker to the wrong libraries.
+        kept = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON") and k != "LD_LIBRARY_PATH"}
+        try:
+            self._process = subprocess.Popen(
+                self._command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=kept,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise WorkerFailed(
+                f"Python could not be started at {self._command[0]} ({error.strerror}): run `qtsxl install` again."
+            ) from None
+        threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
+
+    def _exchange(self, message: list[Any]) -> Any:
+        process, self._overran, self._deadline = self._process, False, time.monotonic() + TIMEOUT
+        try:
+            process.stdin.write(json.dumps(message).encode() + b"\n")
+            process.stdin.flush()
+            return json.loads(process.stdout.readline().decode())
+        except (AttributeError, OSError, ValueError):
+            self._stop()
+            if self._overran:
+                raise WorkerOverran(
+                    f"This took more than {TIMEOUT:g} seconds and was stopped: use `qtsxl run` on the command line."
+                ) from None
+            raise WorkerFailed("The qtsxl worker stopped: try again, and run `qtsxl doctor` if it recurs.") from None
+        finally:
+            self._deadline = None
+
+    def _watch(self, process: Any) -> None:
+        """Pipes have no timeout on Windows, so a thread ends a worker that overruns, which ends the wait."""
+        while process is self._process:
+            time.sleep(0.25)
+            deadline = self._deadline
+            if process is self._process and deadline and time.monotonic() > deadline:
+                self._overran = True
+                process.kill()
+
+    def _stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            with suppress(OSError, ValueError):
+                process.communicate()
+
+
+def _served(serve: Callable[[str, list[Any]], Any], method: str, args: list[Any]) -> list[Any]:
+    try:
+        return ["answer", serve(method, args)]
+    except WorkerFailed:
+        raise
+    except Exception as error:  # the worker is waiting, and must hear of it
+        return ["failure", str(error) or type(error).__name__]

@@ -1,0 +1,71 @@
+"""The process that computes for Calc. It answers lines of JSON until its input ends."""
+
+import json
+import os
+import sys
+from typing import Any, BinaryIO
+
+from qtsxl.core.errors import QueueError, Unreadable
+from qtsxl.models import registry
+
+
+def as_cells(value: Any) -> list[list[Any]]:
+    """Rows of floats and texts. An error value is a list that holds its code."""
+    rows = value if isinstance(value, list) else [[value]]
+    return [[_as_cell(cell) for cell in row] for row in rows]
+
+
+def _as_cell(cell: Any) -> Any:
+    if isinstance(cell, QueueError):
+        return [cell.code]
+    return cell if isinstance(cell, str) else float(cell)
+
+
+def call(name: str, args: list[Any]) -> list[list[Any]]:
+    try:
+        return as_cells(registry.function(name)(*args))
+    except QueueError as refusal:
+        return as_cells(refusal)
+    except Exception:  # a fault of ours costs this cell, not the worker and its cache
+        return as_cells(Unreadable())
+
+
+class Worker:
+    def __init__(self, requests: BinaryIO, replies: BinaryIO) -> None:
+        self._requests, self._replies = requests, replies
+
+    def serve(self) -> Any:
+        """Answer requests, until Calc ends or answers a question of ours."""
+        for line in self._requests:
+            kind, *rest = json.loads(line.decode())
+            if kind == "call":
+                self._send(["answer", call(*rest)])
+            elif kind == "command":
+                from qtsxl.hosts.calc.commands import run
+
+                self._send(["answer", run(self.ask, *rest)])
+            elif kind == "failure":
+                raise QueueError(f"Calc could not do this: {rest[0].rstrip('.')}.")
+            else:
+                return rest[0]
+        raise SystemExit
+
+    def ask(self, method: str, *args: Any) -> Any:
+        """Have the shim do something. Calc may call formulas before it is done."""
+        self._send(["ask", method, args])
+        return self.serve()
+
+    def _send(self, message: list[Any]) -> None:
+        self._replies.write(json.dumps(message).encode() + b"\n")
+        self._replies.flush()
+
+
+def main() -> None:
+    # Whatever a library prints must not land among the replies.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    Worker(sys.stdin.buffer, replies).serve()
+
+
+if __name__ == "__main__":
+    main()
