@@ -115,9 +115,8 @@ def _measure_formula(cls: type[Model], measure: Measure) -> Formula:
 
 def _table(model: Model) -> list[list[Any]]:
     """Labels end in the measure's name, which never changes, so a lookup of "*(LQ)" keeps working."""
-    measures = model.spec.measures
     rows = [
-        [f"{measures[name].meaning.label} ({name})", "inf" if isinstance(value, Infinite) else value]
+        [f"{model._label(name)} ({name})", "inf" if isinstance(value, Infinite) else value]
         for name, value in model._results(single=True).items()
     ]
     return rows or [["This model has no single-valued result: use its other formulas.", ""]]

@@ -112,6 +112,10 @@ class Model:
                     results[name] = refusal
         return results
 
+    def _label(self, name: str) -> str:
+        """The words for one of `_results`."""
+        return self.spec.measures[name].meaning.label
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A model cannot be changed: make a new {type(self).__name__}.")
 
@@ -131,8 +135,7 @@ class Model:
         return printing.as_html(f"{self!r}: {self.spec.title}", self._rows())
 
     def _rows(self) -> list[printing.Row]:
-        measures = self.spec.measures
-        return [(name, measures[name].meaning.label, value) for name, value in self._results().items()]
+        return [(name, self._label(name), value) for name, value in self._results().items()]
 
 
 class SpecialCase(Model):

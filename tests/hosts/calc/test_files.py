@@ -33,7 +33,8 @@ def add_link_to_addin(path):
     with zipfile.ZipFile(path) as book:
         parts = {name: book.read(name).decode() for name in book.namelist()}
     for name, before, addition in [
-        ("xl/workbook.xml", "<definedNames>", '<externalReferences><externalReference r:id="rId99"/></externalReferences>'),
+        ("xl/workbook.xml", "<definedNames>",
+         '<externalReferences><externalReference r:id="rId99"/></externalReferences>'),
         ("xl/_rels/workbook.xml.rels", "</Relationships>",
          f'<Relationship Id="rId99" Type="{LINK}/externalLink" Target="externalLinks/externalLink1.xml"/>'),
         ("[Content_Types].xml", "</Types>", '<Override PartName="/xl/externalLinks/externalLink1.xml" ContentType='

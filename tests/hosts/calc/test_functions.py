@@ -67,7 +67,8 @@ def test_errors_nesting_and_ranges(calc):
         "=MMC_LQ(10;3;3)": "#NUM!",
         '=MMC_LQ("six";3;3)': "#VALUE!",
         "=MMC_LQ(6;3)": "#VALUE!",
-        "=ERROR.TYPE(MMC_LQ(10;3;3))": 6,
+        "=ERROR.TYPE(A1)": 6,
+        "=ISERROR(MMC_LQ(10;3;3))*1": 1,
         '=IFERROR(MMC_LQ(10;3;3);"none")': "none",
         "=ROUND(MMC_LQ(6;3;3);2)": 0.89,
         "=MMC_RHO(6;3;MMC_SERVERS_WQ(0.1;6;3))": 0.5,
@@ -83,7 +84,7 @@ def wizard_entries(office):
     entries = {}
     for entry in office.service("com.sun.star.sheet.FunctionDescriptions"):
         fields = {field.Name: field.Value for field in entry}
-        entries[fields["Name"]] = [fields["Description"], [[a.Name, a.Description] for a in fields["Arguments"]]]
+        entries[fields["Name"]] = [fields["Description"], [[a.Name, a.Description] for a in fields["Arguments"] or ()]]
     return entries
 
 

@@ -13,7 +13,8 @@ FRAGILE = """
 import os, time
 from qtsxl.hosts.calc import worker
 call = worker.call
-worker.call = lambda name, args: {1: lambda: os._exit(1), 2: lambda: time.sleep(600)}.get(args[0], lambda: call(name, args))()
+grief = {1: lambda: os._exit(1), 2: lambda: time.sleep(600)}
+worker.call = lambda name, args: grief.get(args[0], lambda: call(name, args))()
 worker.main()
 """
 
