@@ -11,7 +11,7 @@ import re
 import shutil
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -20,14 +20,15 @@ import uno
 from com.sun.star.uno import Exception as UnoException
 
 from qtsxl.hosts.calc.shim.connection import WorkerFailed
+from qtsxl.hosts.calc.shim.editing import calculating_once, unnoticed
 from qtsxl.hosts.calc.shim.settings import FUNCTIONS, SERVICE, WORKER
 from qtsxl.sheets.spellings import respell
 
 _FORMULAS = 16  # com.sun.star.sheet.CellFlags.FORMULA
 _LONG_NAMES = {name.upper(): f"{SERVICE}.{name}".upper() for name in FUNCTIONS}
 _PLAIN_NAMES = {name.upper(): name for name in FUNCTIONS}
-# Calc shows a function that it does not know in lower case.
-_UNRESOLVED = re.compile(r"[a-z][\d_]*\(")
+# Calc shows a function that it does not know in lower case, and keeps Excel's link before its name.
+_UNRESOLVED = re.compile(r"[a-z][\d_]*\(|![\w.]+\(")
 _PARTS_WITH_FORMULAS = re.compile(r"xl/(workbook|worksheets/[^/]+)\.xml")
 _FORMULA_XML = re.compile(r"(<(?:f|definedName|formula\d?)(?: [^>]*)?(?<!/)>)([^<]+)")
 
@@ -50,7 +51,7 @@ def bind_names(document: Any) -> None:
         return
     with suppress(WorkerFailed):
         WORKER.start()  # it loads SciPy while the formulas are being rewritten
-    with _unnoticed(document):
+    with unnoticed(document), calculating_once(document):
         for name, bound in names:
             name.Content = bound
         for sheet, found in runs:
@@ -87,28 +88,6 @@ def _rewrite(sheet: Any, runs: list[tuple[int, int, list[str]]]) -> None:
                 done.update(
                     (j, i) for j in range(at.StartColumn, at.EndColumn + 1) for i in range(at.StartRow, at.EndRow + 1)
                 )
-
-
-@contextmanager
-def _unnoticed(document: Any) -> Iterator[None]:
-    """Changes that work in a read-only file, calculate once at the end, and leave nothing to undo or save."""
-    before = {
-        name: getattr(document, name) for name in ("IsChangeReadOnlyEnabled", "IsUndoEnabled", "IsAdjustHeightEnabled")
-    }
-    automatic = document.isAutomaticCalculationEnabled()
-    document.IsChangeReadOnlyEnabled, document.IsUndoEnabled, document.IsAdjustHeightEnabled = True, False, False
-    document.enableAutomaticCalculation(False)
-    document.addActionLock()
-    try:
-        yield
-    finally:
-        document.removeActionLock()
-        document.enableAutomaticCalculation(automatic)
-        document.calculate()
-        for name, value in before.items():
-            setattr(document, name, value)
-        with suppress(UnoException):
-            document.setModified(False)
 
 
 def save_plain_names(document: Any) -> None:
