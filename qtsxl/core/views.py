@@ -55,6 +55,13 @@ class Compare(View):
 
 
 @dataclass(frozen=True)
+class Histogram(View):
+    """The vector input `data` in classes of equal width, against the distribution whose text is the one term."""
+
+    data: str
+
+
+@dataclass(frozen=True)
 class Beside:
     """A value from another model, shown next to the measure `of`: the exact one beside an approximation.
 
