@@ -19,7 +19,7 @@ _CALL = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 # Excel marks XLL, unresolved and Office.js functions; Calc 7 saves the add-in's service name.
-_PREFIX = re.compile(r"(?:_xll\.|_xludf\.|_xldudf_|org\.qtsxl\.functions\.)*(?:qtsxl[._])?", re.IGNORECASE)
+_PREFIX = re.compile(r"(?:_xll\.|_xludf\.|_xldudf_|org\.qtsxl\.functions\.(?:\w+\.)?)*(?:qtsxl[._])?", re.IGNORECASE)
 
 
 def plain_name(spelling: str) -> str:

@@ -21,17 +21,17 @@ def worker_command() -> list[str]:
 
 
 def build_addin(*, aliases: bool = False, worker: Sequence[str] | None = None) -> bytes:
-    formulas = registry.formulas() + (registry.aliases() if aliases else [])
+    groups = registration.grouped(registry.formulas() + (registry.aliases() if aliases else []))
     settings = {
         "service": registration.SERVICE,
         "worker": worker or worker_command(),
-        "functions": {formula.name: formula.own_arguments for formula in formulas},
+        "groups": {group: {f.name: f.own_arguments for f in formulas} for group, formulas in groups.items()},
     }
     shim = _shim_sources()
     registered = {
-        "qtsxl.idl": registration.interface(formulas),
+        "qtsxl.idl": registration.interfaces(groups),
         "qtsxl_component.py": shim.pop(f"pythonpath/{_PACKAGE}/{_SHIM}/component.py"),
-        "CalcAddIns.xcu": registration.functions(formulas),
+        "CalcAddIns.xcu": registration.functions(groups),
         "Addons.xcu": registration.menu(),
         "Jobs.xcu": registration.hooks(),
     }

@@ -1,6 +1,6 @@
 """The texts by which LibreOffice learns of the functions, the menu and the hooks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from xml.sax.saxutils import escape, quoteattr
 
 from qtsxl import __version__
@@ -9,6 +9,8 @@ from qtsxl.models import registry
 
 IDENTIFIER = "org.qtsxl"
 SERVICE = "org.qtsxl.Functions"
+
+Groups = dict[str, list[Formula]]
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _SPREADSHEET = "com.sun.star.sheet.SpreadsheetDocument"
@@ -38,18 +40,31 @@ def description() -> str:
     )
 
 
-def interface(formulas: Sequence[Formula]) -> str:
-    """Every argument is `any`, so that it may be left out or be a range. Only a sequence can carry errors."""
-    methods = (
-        f"sequence<sequence<any> > {formula.name}({', '.join(f'[in] any a{i}' for i in range(len(formula.params)))});"
-        for formula in formulas
+def grouped(formulas: Iterable[Formula]) -> Groups:
+    """A service for each model. Calc inspects a service on first use, in time that grows as its size squared."""
+    groups: Groups = {}
+    for formula in formulas:
+        groups.setdefault(formula.model.spec.id if formula.model else "Aliases", []).append(formula)
+    return groups
+
+
+def interfaces(groups: Groups) -> str:
+    bodies = (f"interface X{group} {{\n{''.join(map(_method, formulas))}}};\n" for group, formulas in groups.items())
+    return f"module org {{ module qtsxl {{\n{''.join(bodies)}}}; }};\n"
+
+
+def _method(formula: Formula) -> str:
+    """Every argument is `any`, so that it may be left out or be a range. Only a sequence can carry an array."""
+    arguments = ", ".join(f"[in] any a{i}" for i in range(len(formula.params)))
+    return f"sequence<sequence<any> > {formula.name}({arguments});\n"
+
+
+def functions(groups: Groups) -> str:
+    services = (
+        _entry(f"{SERVICE}.{group}", _group("AddInFunctions", *map(_function, formulas)))
+        for group, formulas in groups.items()
     )
-    return "module org { module qtsxl { interface XFunctions {\n" + "\n".join(methods) + "\n}; }; };\n"
-
-
-def functions(formulas: Sequence[Formula]) -> str:
-    entries = _group("AddInFunctions", *map(_function, formulas))
-    return _configuration("CalcAddIns", _group("AddInInfo", _entry(SERVICE, entries)))
+    return _configuration("CalcAddIns", _group("AddInInfo", *services))
 
 
 def _function(formula: Formula) -> str:

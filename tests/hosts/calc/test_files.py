@@ -24,7 +24,6 @@ def write_book(path):
         sheet.write_dynamic_array_formula("A10", "=MMC_LQ(E1,3,3)", None, -1)
         sheet.write_array_formula("B1:C2", "{=MMC_LQ(E1,{3;3},{3,3})}", None, -1)
         sheet.write_formula("B4", '="ORG.QTSXL.FUNCTIONS.MMC_LQ( and mmc_lq( "&MMC_CHECK(E1,3,3)', None, "")
-        sheet.write_formula("B5", "=OTHERS(E1)", None, 42)
     add_link_to_addin(path)
 
 
@@ -76,12 +75,25 @@ def test_round_trip(calc, tmp_path):
     assert loaded[0][0] == pytest.approx(8 / 9)
     assert queues(changed) == pytest.approx([1 / 22] * 14)
     assert changed[3][1] == "ORG.QTSXL.FUNCTIONS.MMC_LQ( and mmc_lq( OK"
-    assert loaded[4][1] == 42
 
     _, _, changed = calc.run(change_and_save, second, 6, second)
     assert queues(changed) == pytest.approx([8 / 9] * 14)
     with zipfile.ZipFile(second) as book:
         xml = (book.read("xl/worksheets/sheet1.xml") + book.read("xl/workbook.xml")).decode()
     assert len(re.findall(r">MMC_LQ\(", xml)) == 11
-    assert ">ORG.QTSXL.FUNCTIONS.MMC_LQ(E1" not in xml
+    assert ">ORG.QTSXL" not in xml.replace(">ORG.QTSXL.FUNCTIONS.MMC_LQ( and", "")
     assert '"ORG.QTSXL.FUNCTIONS.MMC_LQ( and' in xml
+
+
+def first_row(office, path):
+    return office.values(office.open(path).Sheets.getByIndex(0).getCellRangeByName("A1:B1"))[0]
+
+
+def test_a_read_only_file_is_bound_and_other_add_ins_keep_their_results(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        book.read_only_recommended()
+        sheet = book.add_worksheet()
+        sheet.write_formula("A1", "=MMC_LQ(6,3,3)", None, -1)
+        sheet.write_formula("B1", "=OTHERS(6)", None, 42)
+    (tmp_path / "book.xlsx").chmod(0o444)
+    assert calc.run(first_row, tmp_path / "book.xlsx") == [pytest.approx(8 / 9), 42]

@@ -21,11 +21,11 @@ from com.sun.star.uno import Exception as UnoException
 
 from qtsxl.hosts.calc.shim.connection import WorkerFailed
 from qtsxl.hosts.calc.shim.editing import calculating_once, unnoticed
-from qtsxl.hosts.calc.shim.settings import FUNCTIONS, SERVICE, WORKER
+from qtsxl.hosts.calc.shim.settings import FUNCTIONS, GROUPS, SERVICE, WORKER
 from qtsxl.sheets.spellings import respell
 
 _FORMULAS = 16  # com.sun.star.sheet.CellFlags.FORMULA
-_LONG_NAMES = {name.upper(): f"{SERVICE}.{name}".upper() for name in FUNCTIONS}
+_LONG_NAMES = {name.upper(): f"{SERVICE}.{group}.{name}".upper() for group in GROUPS for name in GROUPS[group]}
 _PLAIN_NAMES = {name.upper(): name for name in FUNCTIONS}
 # Calc shows a function that it does not know in lower case, and keeps Excel's link before its name.
 _UNRESOLVED = re.compile(r"[a-z][\d_]*\(|![\w.]+\(")

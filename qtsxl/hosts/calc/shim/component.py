@@ -1,17 +1,18 @@
-"""The three services that LibreOffice loads: the functions, the menu's commands and the document hooks."""
+"""The services that LibreOffice loads: the functions, the menu's commands and the document hooks."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
+import uno
 import unohelper
 from com.sun.star.lang import Locale, XServiceName
 from com.sun.star.sheet import XAddIn
 from com.sun.star.task import XJob, XJobExecutor
-from org.qtsxl import XFunctions
 
 from qtsxl.hosts.calc.shim import binding, functions
-from qtsxl.hosts.calc.shim.settings import FUNCTIONS, SERVICE
+from qtsxl.hosts.calc.shim.settings import GROUPS, SERVICE
 
 
 class Service(unohelper.Base):
@@ -19,9 +20,11 @@ class Service(unohelper.Base):
         self.context = context
 
 
-class Functions(Service, XFunctions, XAddIn, XServiceName):
+class Functions(Service, XAddIn, XServiceName):
+    name = ""
+
     def getServiceName(self) -> str:
-        return SERVICE
+        return self.name
 
     def getLocale(self) -> Any:
         return Locale("en", "US", "")
@@ -35,8 +38,10 @@ class Functions(Service, XFunctions, XAddIn, XServiceName):
     getProgrammaticCategoryName = getDisplayCategoryName = _from_the_registration
 
 
-for _name in FUNCTIONS:
-    setattr(Functions, _name, lambda self, *args, name=_name: functions.call(name, args))
+def functions_of(group: str, context: Any) -> Functions:
+    members: dict[str, Any] = {name: staticmethod(partial(functions.call, name)) for name in GROUPS[group]}
+    interface = uno.getClass(f"org.qtsxl.X{group}")
+    return type(group, (Functions, interface), {"name": f"{SERVICE}.{group}", **members})(context)
 
 
 class Commands(Service, XJobExecutor):
@@ -60,7 +65,10 @@ class Hooks(Service, XJob):
             binding.save_plain_names(document)
 
 
+_SERVICES: dict[str, Any] = {f"{SERVICE}.{group}": partial(functions_of, group) for group in GROUPS}
+_SERVICES.update({"org.qtsxl.Commands": Commands, "org.qtsxl.Hooks": Hooks})
+
 g_ImplementationHelper = unohelper.ImplementationHelper()
-for _class in (Functions, Commands, Hooks):
-    # Not as com.sun.star.sheet.AddIn: Calc would then load the functions at every start.
-    g_ImplementationHelper.addImplementation(_class, f"org.qtsxl.{_class.__name__}", (f"org.qtsxl.{_class.__name__}",))
+for _name, _create in _SERVICES.items():
+    # Not also as com.sun.star.sheet.AddIn: Calc would then load every function at every start.
+    g_ImplementationHelper.addImplementation(_create, _name, (_name,))

@@ -33,7 +33,6 @@ def calculating_once(document: Any) -> Iterator[None]:
     finally:
         document.removeActionLock()
         document.enableAutomaticCalculation(automatic)
-        document.calculate()
 
 
 @contextmanager

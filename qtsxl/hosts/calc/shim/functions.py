@@ -19,7 +19,7 @@ ERRORS = {"#NUM!": _error(503), "#VALUE!": _error(519)}
 _overruns: Counter[Any] = Counter()
 
 
-def call(name: str, args: tuple[Any, ...]) -> tuple[tuple[Any, ...], ...]:
+def call(name: str, *args: Any) -> tuple[tuple[Any, ...], ...]:
     # A sheet's hundred cells share one solve. If that overruns again, Calc must not wait a hundred times.
     if _overruns and _overruns[_solve(name, args)] > 1:
         return ((ERRORS["#NUM!"],),)

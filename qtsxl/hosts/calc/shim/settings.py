@@ -10,6 +10,7 @@ from qtsxl.hosts.calc.shim.connection import Connection
 _RECORDED = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
 
 SERVICE: str = _RECORDED["service"]
-# For each function, how many of its arguments are the measure's own. The rest are the model's inputs.
-FUNCTIONS: dict[str, int] = _RECORDED["functions"]
+# By service, each function and how many of its arguments are the measure's own. The rest are the model's inputs.
+GROUPS: dict[str, dict[str, int]] = _RECORDED["groups"]
+FUNCTIONS = {name: own for functions in GROUPS.values() for name, own in functions.items()}
 WORKER = Connection(_RECORDED["worker"])
