@@ -1,0 +1,98 @@
+"""Point masses on the positive axis: where a distribution, or its density, jumps."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+
+SAME_PLACE = 1e-10
+"""Places this close, in proportion, are one: 0.1 + 0.2 is 0.3."""
+_MOST_PAIRS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Spikes:
+    """Rising `places` with signed `sizes`. `missed` is the largest size that was left out to save work."""
+
+    places: np.ndarray = field(default_factory=lambda: np.empty(0))
+    sizes: np.ndarray = field(default_factory=lambda: np.empty(0))
+    missed: float = 0.0
+
+    @classmethod
+    def merged(cls, places: np.ndarray, sizes: np.ndarray, missed: float = 0.0) -> "Spikes":
+        """From places in any order, perhaps repeated."""
+        order = np.flatnonzero(sizes)
+        if not len(order):
+            return cls(missed=missed)
+        order = order[np.argsort(places[order], kind="stable")]
+        places = places[order]
+        starts = np.flatnonzero(np.append(True, np.diff(places) > SAME_PLACE / 10 * places[1:]))
+        return cls(places[starts], np.add.reduceat(sizes[order], starts), missed)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> "Spikes":
+        return Spikes(self.places[chosen], self.sizes[chosen], self.missed)
+
+    def __add__(self, other: "Spikes") -> "Spikes":
+        places, sizes = np.append(self.places, other.places), np.append(self.sizes, other.sizes)
+        return Spikes.merged(places, sizes, max(self.missed, other.missed))
+
+    def __mul__(self, factor: float) -> "Spikes":
+        return Spikes(self.places, self.sizes * factor, self.missed * abs(factor)) if factor else Spikes()
+
+    @property
+    def largest(self) -> float:
+        return float(np.abs(self.sizes).max(initial=0))
+
+    def between(self, low: float, high: float) -> "Spikes":
+        return self[slice(*np.searchsorted(self.places, [low, high]))]
+
+    def convolved(self, other: "Spikes", horizon: float) -> "Spikes":
+        """The masses of the sum, below `horizon`. Of too many pairs, those of two light masses are left out."""
+        a, b = self.between(0, horizon), other.between(0, horizon)
+        missed = max(a.missed * b.largest, b.missed * a.largest)
+        pairs = len(a) * len(b)
+        total = _on_lattice(a, b, min(4 * pairs, _MOST_PAIRS)) if pairs > 5000 else None
+        if total is None and pairs <= _MOST_PAIRS:
+            total = _all_pairs(a, b)
+        elif total is None:
+            (heavy_a, light_a), (heavy_b, light_b) = _split(a, len(b)), _split(b, len(a))
+            total = _all_pairs(heavy_a, b) + _all_pairs(light_a, heavy_b)
+            missed = max(missed, 2 * light_a.largest * light_b.largest)
+        return Spikes(total.places, total.sizes, missed).between(0, horizon)
+
+
+def _all_pairs(a: Spikes, b: Spikes) -> Spikes:
+    return Spikes.merged(np.add.outer(a.places, b.places).ravel(), np.outer(a.sizes, b.sizes).ravel())
+
+
+def _split(spikes: Spikes, partners: int) -> tuple[Spikes, Spikes]:
+    """The heavy masses that there is room to pair off, and the rest."""
+    sizes, room = np.abs(spikes.sizes), _MOST_PAIRS // 2 // partners
+    heavy = sizes > 1.5 * np.partition(sizes, -room - 1)[-room - 1]
+    return spikes[heavy], spikes[~heavy]
+
+
+def _on_lattice(a: Spikes, b: Spikes, most_points: int) -> Spikes | None:
+    """The sum, if both are evenly spaced but for gaps, as rounded observations are."""
+    offsets = [a.places - a.places[0], b.places - b.places[0]]
+    span = max(offset[-1] for offset in offsets)
+    points = np.round(span / min(np.diff(offset).min(initial=np.inf) for offset in offsets))
+    if points > most_points:
+        return None
+    step = span / points
+    cells = [np.rint(offset / step).astype(int) for offset in offsets]
+    if any(np.abs(cell * step - offset).max() > 1e-12 * span for cell, offset in zip(cells, offsets, strict=True)):
+        return None
+    first, second = np.bincount(cells[0], a.sizes), np.bincount(cells[1], b.sizes)
+    length = len(first) + len(second) - 1
+    if min(len(first), len(second)) < 300:
+        sizes = np.convolve(first, second)
+    else:
+        size = scipy.fft.next_fast_len(length, real=True)
+        sizes = np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size)[:length]
+        sizes[np.abs(sizes) < 1e-14 * np.abs(sizes).max()] = 0  # the rounding noise
+    kept = np.flatnonzero(sizes)
+    return Spikes(a.places[0] + b.places[0] + step * kept, sizes[kept])
