@@ -1,0 +1,99 @@
+from typing import Annotated
+
+import numpy as np
+
+from qtsxl.core import Beside, Choice, Curve, QueueError, WhatIf, measure, model
+from qtsxl.models.approximations.two_moment import allen_cunneen, departure_line, klb
+from qtsxl.models.kinds import ArrivalRate, ArrivalScv, Level, Scv, Servers, ServiceRate, Time
+from qtsxl.models.queue import Queue, is_stable, require_stable
+from qtsxl.numerics.erlang import erlang_c
+
+# fmt: off
+Method = Annotated[str, Choice("Approximation", options=("ac", "klb", "marchal", "heavy"),
+    help="ac: Allen-Cunneen, or Kingman for one server. klb: corrected for regular arrivals. "
+    "marchal: for one server. heavy: for servers that are nearly always busy.")]
+# fmt: on
+
+
+@model(
+    "G/G/c: quick answers from means and variances",
+    source="Shortle §8.2, §8.4.2-8.4.3",
+    rank=2,
+    measures="Means, PWAIT, WQ_CDF, WQ_SF, WQ_INV, DEPART_SCV",
+    vectorised="Means, PWAIT, WQ_CDF, WQ_SF, WQ_INV, DEPART_SCV",
+    approximate=True,
+    example={"lam": 8, "mu": 10, "scv_a": 1, "scv_s": 0.25, "c": 1, "method": "ac", "t": 0.5},
+    views=(
+        Beside("WQ", "Exact, for one server and Poisson arrivals", 'IF(AND({c}=1, {scv_a}=1), '
+               'INDEX(MG1CLASSES_CLASS_WQ({lam}, {mu}, {scv_s}), 1, 1), "")'),
+        Curve("Waiting time", "WQ_CDF", stop="{WQ_INV(0.999)}"),
+        WhatIf("What if service times vary more or less", "WQ; W", vary="scv_s", start="0", stop="MAX(2, 2*{scv_s})"),
+        WhatIf("What if the number of servers changes", "WQ; PWAIT; RHO", vary="c", start="INT({lam}/{mu}) + 1"),
+    ),
+    limits="Approximate: best with busy servers and variabilities near 1. The methods ac, klb and marchal give the "
+    "exact means of M/G/1.",
+)  # fmt: skip
+class GGAPPROX(Queue):
+    """Estimates the wait at c servers when you know only the mean and the variability of the gaps between arrivals
+    and of the service times. It is at its best when the servers are busy, and can be far out when they are mostly
+    idle. If you know the whole distributions, SIM or an exact model will do better.
+    """
+
+    lam: ArrivalRate
+    mu: ServiceRate
+    scv_a: ArrivalScv
+    scv_s: Scv
+    c: Servers = 1
+    method: Method = "ac"
+
+    def check(self) -> None:
+        if self.method == "marchal" and self.c > 1:
+            raise QueueError(f"The method marchal is for one server, but c is {self.c:,}: use ac, klb or heavy.")
+        require_stable(self.lam, self.mu, self.c)
+        if self.method == "heavy" and self.lam == 0:
+            raise QueueError("The method heavy is for busy servers, but lam is 0: raise lam, or use ac.")
+
+    def admits(self) -> bool:
+        suits = {"marchal": self.c == 1, "heavy": self.lam > 0}.get(self.method, True)
+        return is_stable(self.lam, self.mu, self.c) & suits
+
+    @property
+    def mean_service(self) -> float:
+        return 1 / self.mu
+
+    @property
+    def _delay(self) -> float:
+        """The mean wait of those who wait, which is taken to be exponential."""
+        rho, a, s = self.RHO, self.scv_a, self.scv_s
+        match self.method:
+            case "ac":
+                factor = allen_cunneen(a, s)
+            case "klb":
+                factor = klb(rho, a, s)
+            case "marchal":
+                factor = (a + rho**2 * s) / (1 + rho**2 * s) * (1 + s) / 2
+            case _:
+                factor = (a / rho + rho * s) / 2
+        return factor / (self.c * self.mu - self.lam)
+
+    @measure
+    def PWAIT(self) -> float:
+        """The chance of waiting in M/M/c, which stands in for the true one; 1 for the method heavy."""
+        return self.RHO**0 if self.method == "heavy" else erlang_c(self.c, self.lam / self.mu)
+
+    @measure
+    def WQ(self) -> float:
+        return self.PWAIT * self._delay
+
+    @measure
+    def WQ_SF(self, t: Time) -> float:
+        return np.where(self._delay > 0, self.PWAIT * np.exp(-np.divide(t, self._delay)), 0.0)
+
+    @measure
+    def WQ_INV(self, p: Level) -> float:
+        return np.maximum(np.log(self.PWAIT) - np.log1p(-p), 0) * self._delay
+
+    @measure
+    def DEPART_SCV(self) -> float:
+        slope, intercept = departure_line(self.RHO, self.scv_s, self.c)
+        return slope * self.scv_a + intercept
