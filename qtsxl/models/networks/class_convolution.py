@@ -62,7 +62,9 @@ class _Lattice:
         return quotient[:-1]
 
 
-def solve_classes(m: np.ndarray, demands: np.ndarray, c: np.ndarray, delays: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def solve_classes(
+    m: np.ndarray, demands: np.ndarray, c: np.ndarray, delays: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Each class's throughput, and by class and node the time per visit over the service time.
 
     `demands` has a row per class and a column per node that can queue; `delays` is each class's demand elsewhere.

@@ -29,7 +29,7 @@ Method = Annotated[str, Choice("Approximation at each node", options=("auto", "a
         "mu": [20, 10, 20, 15],
         "routing": [[0, 0.1, 0.8, 0], [0, 0, 1, 0], [0, 0, 0, 2 / 3], [0.1, 0, 0, 0]],
         "scv_a": [0.5, 0.5, 1, 1],
-        "scv_s": [0.2, 0.5, 1, 0.5],
+        "scv_s": [0.2, 0.2, 0.2, 0.2],
     },
     views=(
         Beside("W", "Exact, if all times were exponential", "JACKSON_W({lam}, {mu}, {routing}, {c})"),

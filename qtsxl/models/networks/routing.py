@@ -3,7 +3,7 @@
 import numpy as np
 
 from qtsxl.core import QueueError, require_size, show
-from qtsxl.numerics.gth import gth
+from qtsxl.numerics.gth import stationary
 
 MAX_NODES = 1000
 # Probabilities typed to ten digits, such as 0.3333333333 three times, still add to 1.
@@ -54,7 +54,7 @@ def closed_visits(routing: np.ndarray, ref: int) -> np.ndarray:
                 f"By routing there is no way {way.format(found.argmin() + 1)}: link every node to every other, "
                 "or leave out the nodes that are not used."
             )
-    shares = gth(routing)
+    shares = stationary(routing)
     return shares / shares[ref - 1]
 
 
