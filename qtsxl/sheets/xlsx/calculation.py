@@ -98,15 +98,18 @@ class _Calculation:
     def _load_formula(self, number: int) -> None:
         formula, area = self.formulas[number], self.areas[number]
         key = self.keys[area.sheet]
+        text = "=QTS.UNKNOWN()"
         try:
             translation = Translation(formula, number, self.layout)
-            self.engine.set_formula(key, area.top, area.left, translation.text)
-        except (CannotCompute, RuntimeError) as error:
-            self.stuck[number] = _why_not_loaded(error, formula.text)
-            self.engine.set_formula(key, area.top, area.left, "=QTS.UNKNOWN()")
+        except CannotCompute as why:
+            self.stuck[number] = str(why)
+        except RecursionError:
+            self.stuck[number] = "is nested too deeply, or uses a name that is defined by itself"
         else:
+            text = translation.text
             self.calls_ours += [number] * translation.calls_ours
             self.looks_around += [number] * translation.looks_around
+        self.engine.set_formula(key, area.top, area.left, text)
         if area.size > 1:
             corner = cell_address(area.top, area.left)
             for row, column in list(area.cells())[1:]:
@@ -255,7 +258,7 @@ class _Calculation:
             self._leave(number, number, left)
         for number, values in enumerate(results):
             if number not in left and any(value in _FAILURES for value in values):
-                self.stuck[number] = "needs something that qtsxl cannot compute"
+                self.stuck[number] = "has a formula that cannot be read or computed"
                 self._leave(number, number, left)
         # What OFFSET and INDIRECT read is not in the engine's graph. So the cells left alone get their old
         # values back, and a result that then changes must have read one.
@@ -316,13 +319,3 @@ def _places(area: Area) -> Iterator[Place]:
 def _is_refusal(cell: object) -> bool:
     """Not an error that was only passed on."""
     return isinstance(cell, QueueError) and not isinstance(cell, CellError)
-
-
-def _why_not_loaded(error: Exception, formula: str) -> str:
-    if isinstance(error, CannotCompute):
-        return str(error)
-    if isinstance(error, RecursionError):
-        return "is nested too deeply, or uses a name that is defined by itself"
-    if CIRCULAR.code not in str(error):
-        return "has a formula that cannot be read, or that chains too many operators"
-    return "gives OFFSET its own cell, which is not supported" if "OFFSET(" in formula.upper() else _ON_A_CIRCLE

@@ -34,8 +34,8 @@ def new_engine(date_system: str = "1900") -> Any:
     settings.enable_parallel = False
     settings.cycle_detection = "runtime"  # as in a spreadsheet, a branch that is not taken closes no circle
     settings.date_system = date_system
-    # This mode checks each formula as it is set, so that a bad one cannot stop all the others.
-    mode = formualizer.WorkbookMode.Ephemeral
+    # This mode links the formulas once, when it first evaluates. The other takes quadratic time on a chain.
+    mode = formualizer.WorkbookMode.Interactive
     engine = formualizer.Workbook(
         config=formualizer.WorkbookConfig(mode=mode, eval_config=settings, enable_changelog=False)
     )

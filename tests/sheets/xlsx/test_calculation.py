@@ -39,6 +39,7 @@ def skipped(report):
         ("=Traffic(2)", 3),
         ("=left_of_me", 7),
         ("=ROWS($C$1:C2)", 2),
+        ("=OFFSET(C2,0,-1)+IF(TRUE,1,C2)", 8),
         ("=" + "+".join(["A1"] * 200), 1200),
     ],
 )
