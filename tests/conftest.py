@@ -4,6 +4,9 @@ import re
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Each test process has a core to itself, and more threads for linear algebra would only fight for it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
 

@@ -20,7 +20,9 @@ _CATEGORIES = (
 
 
 def _aliases() -> list[Formula]:
-    return []
+    from qtsxl.models.aliases import all_aliases
+
+    return all_aliases()
 
 
 registry = Registry(__name__, _CATEGORIES, _aliases)
