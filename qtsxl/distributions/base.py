@@ -39,6 +39,11 @@ class Distribution:
         """The values of `parameters`."""
         return tuple(getattr(self, parameter.name) for parameter in self.parameters)
 
+    @property
+    def numbers(self) -> np.ndarray:
+        """The numbers in its text, in order."""
+        return np.concatenate([np.ravel(value) for value in self.arguments])
+
     @cached_property
     def text(self) -> str:
         return f"{self.family}({', '.join(f'{p.name}={write(getattr(self, p.name))}' for p in self.parameters)})"
@@ -156,6 +161,10 @@ class Distribution:
         low, high = self.support
         return _over(x, lambda x: np.where((x < low) | (x > high) | np.isinf(x), 0.0, self._pdf(self._clip(x))))
 
+    def log_pdf(self, x: Any) -> Any:
+        """The log of `pdf`, which for an outlier may be finite where the density underflows."""
+        return _over(x, lambda x: np.where(x == self._clip(x), self._log_pdf(x), -inf))
+
     def quantile(self, p: Any) -> Any:
         """The least x in the support with cdf(x) ≥ p."""
         return _over(p, lambda p: self._invert(p, 1 - p))
@@ -222,6 +231,9 @@ class Distribution:
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+    def _log_pdf(self, x: np.ndarray) -> np.ndarray:
+        return np.log(self.pdf(x))
 
     def _quantile(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         """p + q = 1, and the smaller of the two is exact."""

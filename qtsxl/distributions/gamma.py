@@ -51,10 +51,13 @@ class Gamma(Continuous):
         return poisson.below(self.shape, x / self.scale)
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
+        return np.exp(self._log_pdf(x))
+
+    def _log_pdf(self, x: np.ndarray) -> np.ndarray:
         y = np.minimum(x / self.scale, 1e300)
         if self.shape < 1:  # Adding 1 back to shape − 1 would lose a tiny shape's digits.
-            return np.exp((self.shape - 1) * np.log(y) - y - scipy.special.gammaln(self.shape)) / self.scale
-        return np.exp(poisson.log_pmf(self.shape - 1, y)) / self.scale
+            return (self.shape - 1) * np.log(y) - y - scipy.special.gammaln(self.shape) - np.log(self.scale)
+        return poisson.log_pmf(self.shape - 1, y) - np.log(self.scale)
 
     def _quantile(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         if self.shape > 1e5:  # SciPy's inverse is inexact in the left tail of so narrow a law.

@@ -1,9 +1,10 @@
 """Distributions with a given mean and squared coefficient of variation (Bolch, Table 1.3)."""
 
 from collections.abc import Callable
-from math import ceil, exp, gamma, log, sqrt
+from math import ceil, gamma, sqrt
+from typing import Any
 
-import scipy
+import numpy as np
 
 from qtsxl.core.errors import QueueError, require_size, show
 from qtsxl.distributions.base import Distribution
@@ -50,17 +51,17 @@ def _hypoexp(mean: float, scv: float) -> Distribution:
     return Hypoexponential([mean * (1 - scv) / (1 + r), mean * (1 + r) / 2])
 
 
-def _balanced(scv: float) -> tuple[float, float]:
-    """1 ± √((scv − 1)/(scv + 1)), the second without cancellation."""
-    plus = 1 + sqrt((scv - 1) / (scv + 1))
-    return plus, 2 / (scv + 1) / plus
+def balanced_shares(scv: Any) -> tuple[Any, Any]:
+    """The probabilities of two exponential branches that each contribute half of the mean."""
+    likely = (1 + ((scv - 1) / (scv + 1)) ** 0.5) / 2
+    return likely, 1 / (2 * (scv + 1) * likely)
 
 
 def _hyperexp(mean: float, scv: float, p: float | None = None) -> Distribution:
     _require(scv > 1, "hyperexp", "above 1", scv)
     if p is None:
-        plus, minus = _balanced(scv)
-        return Hyperexponential([plus / 2, minus / 2], [mean / plus, mean / minus])
+        likely, rare = balanced_shares(scv)
+        return Hyperexponential([likely, rare], [mean / (2 * likely), mean / (2 * rare)])
     h = (scv - 1) / 2
     if not h / (1 + h) < p < 1:
         raise QueueError(f"At scv = {show(scv)}, p must be above {show(h / (1 + h))} and below 1, not {show(p)}.")
@@ -70,8 +71,8 @@ def _hyperexp(mean: float, scv: float, p: float | None = None) -> Distribution:
 def _coxian(mean: float, scv: float) -> Distribution:
     _require(scv > 0, "coxian", "above 0", scv)
     if scv >= 1:
-        plus, minus = _balanced(scv)
-        return Coxian([mean / plus, mean / minus], [minus * (plus - 1) / plus])
+        likely, rare = balanced_shares(scv)
+        return Coxian([mean / (2 * likely), mean / (2 * rare)], [rare * (2 * likely - 1) / likely])
     k = _stages(scv)
     require_size(k, MOST_STAGES, "stages", 'use the family "gamma"')
     if k == 1:
@@ -91,10 +92,19 @@ def _lognormal(mean: float, scv: float) -> Distribution:
     return Lognormal(mean, mean * sqrt(scv))
 
 
+def weibull_shape(scv: Any) -> np.ndarray:
+    """The shapes with these scvs, by bisection in the logarithm."""
+    low, high = np.full_like(scv, 0.01, dtype=float), np.full_like(scv, 1e9, dtype=float)
+    for _ in range(58):
+        middle = np.sqrt(low * high)
+        too_wide = weibull_scv(middle) > scv
+        low, high = np.where(too_wide, middle, low), np.where(too_wide, high, middle)
+    return high
+
+
 def _weibull(mean: float, scv: float) -> Distribution:
     _require(1e-11 <= scv <= 1e11, "weibull", "from 1e-11 to 1e+11", scv)
-    log_shape = scipy.optimize.brentq(lambda u: log(weibull_scv(exp(u)) / scv), log(0.05), log(1e6), xtol=1e-15)
-    shape = 1.0 if scv == 1 else exp(log_shape)
+    shape = 1.0 if scv == 1 else float(weibull_shape(scv))
     return Weibull(shape, mean / gamma(1 + 1 / shape))
 
 

@@ -43,7 +43,10 @@ class Normal(Continuous):
         return scipy.special.ndtr((self.mean - x) / self.sd)
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
-        return np.exp(-(((x - self.mean) / self.sd) ** 2) / 2) / (self.sd * sqrt(2 * pi))
+        return np.exp(self._log_pdf(x))
+
+    def _log_pdf(self, x: np.ndarray) -> np.ndarray:
+        return -(((x - self.mean) / self.sd) ** 2) / 2 - np.log(self.sd * sqrt(2 * pi))
 
     def _quantile(self, p: np.ndarray, q: np.ndarray) -> np.ndarray:
         return self.mean + self.sd * np.sign(q - p) * scipy.special.ndtri(np.minimum(p, q))

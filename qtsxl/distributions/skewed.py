@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from math import exp, factorial, inf, log, log1p, pi, sqrt
+from typing import Any
 
 import numpy as np
 import scipy
@@ -43,7 +44,12 @@ class Skewed(Continuous):
         raise NotImplementedError
 
     def _pdf(self, x: np.ndarray) -> np.ndarray:
-        return np.where(x > 0, np.exp(self._log_density(np.log(x / self.scale)) - np.log(x)), self._pdf_at_zero)
+        return np.exp(self._log_pdf(x))
+
+    def _log_pdf(self, x: np.ndarray) -> np.ndarray:
+        return np.where(
+            x > 0, self._log_density(np.log(np.minimum(x / self.scale, 1e308))) - np.log(x), np.log(self._pdf_at_zero)
+        )
 
     @property
     def _pdf_at_zero(self) -> float:
@@ -179,7 +185,7 @@ class Weibull(Skewed):
 
     @cached_property
     def var(self) -> float:
-        return self.mean**2 * weibull_scv(self.shape)
+        return self.mean**2 * float(weibull_scv(self.shape))
 
     @property
     def decay_rate(self) -> float:
@@ -230,12 +236,12 @@ class Weibull(Skewed):
         return self.moment(k) * scipy.special.gammaincc(1 + k / self.shape, self._hazard_sum(t))
 
 
-def weibull_scv(shape: float) -> float:
+def weibull_scv(shape: Any) -> np.ndarray:
     """Γ(1 + 2/shape)/Γ(1 + 1/shape)² − 1, by the series of log Γ where the two nearly cancel."""
-    if shape < 20:
-        return float(np.expm1(scipy.special.gammaln(1 + 2 / shape) - 2 * scipy.special.gammaln(1 + 1 / shape)))
-    k = np.arange(2.0, 20.0)
-    return float(np.expm1((scipy.special.zeta(k) * (2**k - 2) * (-1 / shape) ** k / k).sum()))
+    k = np.arange(19.0, 1.0, -1.0)
+    series = np.polyval(scipy.special.zeta(k) * (2**k - 2) / k, -1 / shape) / shape**2
+    direct = scipy.special.gammaln(1 + 2 / shape) - 2 * scipy.special.gammaln(1 + 1 / shape)
+    return np.expm1(np.where(shape < 20, direct, series))
 
 
 class Pareto(Skewed):
