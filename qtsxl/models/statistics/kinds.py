@@ -1,0 +1,3 @@
+from qtsxl.core.units import Axis
+
+OBSERVATION = Axis("observation", room=2000)
