@@ -1,6 +1,8 @@
 """Point masses on the positive axis: where a distribution, or its density, jumps."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import scipy
@@ -8,6 +10,7 @@ import scipy
 SAME_PLACE = 1e-10
 """Places this close, in proportion, are one: 0.1 + 0.2 is 0.3."""
 _MOST_PAIRS = 2_000_000
+_MOST_DRAWS, _MOST_WORK = 200_000, 40_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,3 +99,32 @@ def _on_lattice(a: Spikes, b: Spikes, most_points: int) -> Spikes | None:
         sizes[np.abs(sizes) < 1e-14 * np.abs(sizes).max()] = 0  # the rounding noise
     kept = np.flatnonzero(sizes)
     return Spikes(a.places[0] + b.places[0] + step * kept, sizes[kept])
+
+
+def sums_of_draws(
+    draw: Spikes, horizon: float, weight: Callable[[Any, np.ndarray], Any], peak: float = 0
+) -> tuple[np.ndarray, Spikes]:
+    """The masses of the sums of n = 0, 1, … draws: each one's n, and all of them in that order, unmerged.
+
+    The list ends at the horizon, or where the masses times `weight(n, places)` have become too faint to be
+    worth more work. That weight must not rise with n beyond `peak`. The masses come back without it.
+    """
+    if len(draw) == 1 and draw.places[0] > 0:
+        n = np.arange(min(horizon / draw.places[0], _MOST_DRAWS) // 1 + 1)
+        places, sizes = n * draw.places[0], draw.sizes[0] ** n
+        missed = float((weight(n, places) * sizes)[-1]) if n[-1] >= _MOST_DRAWS else 0.0
+        return n, Spikes(places, sizes, missed)
+    sums, work, missed = [Spikes(np.zeros(1), np.ones(1))], 0, 0.0
+    while len(latest := sums[-1].convolved(draw, horizon)) or latest.missed:
+        count = len(sums)
+        sums.append(latest)
+        weights = weight(count, latest.places if len(latest) else np.array([count * draw.places @ draw.sizes]))
+        missed = max(missed, latest.missed * np.max(weights))
+        strongest = np.max(weights * latest.sizes, initial=0) if count >= peak else latest.largest
+        work += 3000 + min(len(latest) * len(draw), 20 * len(latest))
+        if strongest <= 1e-6 * min(work / _MOST_WORK, 1) ** 3 or work > _MOST_WORK:
+            missed = max(missed, strongest)
+            break
+    counts = np.repeat(np.arange(len(sums), dtype=float), list(map(len, sums)))
+    places, sizes = np.concatenate([part.places for part in sums]), np.concatenate([part.sizes for part in sums])
+    return counts, Spikes(places, sizes, missed)

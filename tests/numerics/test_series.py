@@ -13,7 +13,7 @@ def test_renewal_is_the_plain_recursion(count, reach):
     rng = np.random.default_rng(count)
     source, kernel = rng.random(40), rng.random(reach) / reach
     expected = lfilter([1], np.append(0.8, -kernel[1:]), series.padded(source, count))
-    assert series.renewal(source, kernel, 0.8, count) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert series.renewal(source, kernel, 0.8, count) == pytest.approx(expected, rel=1e-12, abs=series.UNDERFLOW)
 
 
 def test_powers_and_compositions():
