@@ -27,7 +27,7 @@ def renewals(gap: Distribution, t: float) -> float:
         # Gaps of 0 only repeat an event.
         return _discrete((values[values > 0], probs[values > 0] / (1 - at_zero)), t) / (1 - at_zero)
     first = gap.cdf(t)
-    if t <= 2 * gap.support[0] or first < 1e-12:
+    if gap.cdf(t / 2) < 1e-10 * gap.sf(t):  # A second event by t needs a gap of at most t/2.
         return first
     if isinstance(gap, Gamma) and (exact := _gamma(gap, t)) is not None:
         return exact

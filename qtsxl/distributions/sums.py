@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import inf, sqrt
 from typing import Any, Protocol
 
@@ -111,7 +112,7 @@ def _smooth_sum(parts: Copies) -> Total:
 
 def _in_series(stages: list[Any]) -> PhaseType:
     t, at = scipy.linalg.block_diag(*(t for _, t in stages)), 0
-    for (_, before), (alpha, _) in zip(stages, stages[1:], strict=False):
+    for (_, before), (alpha, _) in pairwise(stages):
         end = at + len(before)
         t[at:end, end : end + len(alpha)], at = np.outer(np.maximum(-before.sum(axis=1), 0), alpha), end
     return PhaseType(np.pad(stages[0][0], (0, len(t) - len(stages[0][0]))), t)

@@ -89,8 +89,8 @@ def _builder(name: str) -> Any:
     ),
     limits=(
         "A sample may have 1,100,000 values, and is treated as a population: its variance divides by n. Stages are "
-        "limited to 1,000, and the phases of ph to 200. RENEWALS is good to 1e-6. A normal that stands for a time is cut "
-        "off at zero, keeping its mean and sd. Excel holds 32,767 characters in a cell, so give a long sample as a "
+        "limited to 1,000, and the phases of ph to 200. RENEWALS is good to 1e-6. A normal that stands for a time is "
+        "cut off at zero, keeping its mean and sd. Excel holds 32,767 characters in a cell, so give a long sample as a "
         "range, not through DIST_EMPIRICAL."
     ),
     errata=(

@@ -35,7 +35,7 @@ class GENFN(Model):
     def check(self) -> None:
         if not self._ratio[1][0]:
             raise QueueError(
-                "The function is infinite at z = 0, so it has no power series: check that den starts with its constant term."
+                "The function is infinite at z = 0, so it has no power series: start den with its constant term."
             )
 
     @cached
