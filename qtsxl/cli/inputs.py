@@ -70,7 +70,7 @@ def read_inputs(args: argparse.Namespace, owner: str, names: Iterable[str]) -> I
     inputs = Inputs()
     for name, text in texts.items():
         if name not in files:
-            inputs.values[name] = _typed_value(text, name, format)
+            inputs.values[name] = typed_value(text, name, format)
             continue
         key = files[name][:2]
         if key not in tables:
@@ -140,7 +140,7 @@ def _block(source: Source) -> list[list[Any]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _typed_value(text: str, name: str, format: TableFormat) -> Any:
+def typed_value(text: str, name: str, format: TableFormat) -> Any:
     """One value, a list (which is a column), or rows, written [[1,2],[3,4]] or 1,2;3,4."""
     bracketed = text[:1] in ("[", "{") and len(_split(text, ",;", name)) == 1
     rows = [_split(row, ",", name) for row in _split(_unwrapped(text) if bracketed else text, ";", name)]

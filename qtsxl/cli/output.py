@@ -5,9 +5,10 @@ import io
 import json
 import re
 import sys
+import time
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 _PLAIN_SIGNS = {
     "≤": "<=",
@@ -21,7 +22,8 @@ _PLAIN_SIGNS = {
     "→": "->",
 }
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_WIDEST_ALIGNED = 60
+_WIDEST_ALIGNED = 72
+_SECONDS_BETWEEN_LINES = 5
 
 
 def prepare_streams() -> None:
@@ -69,9 +71,7 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = (), in
     if header:
         lines.insert(1, ["-" * (widths[i] or len(title)) for i, title in enumerate(header)])
     for line in lines:
-        cells = (
-            text.rjust(widths[i]) if i in numeric else text.ljust(widths[i]) for i, text in enumerate(line)
-        )
+        cells = (text.rjust(widths[i]) if i in numeric else text.ljust(widths[i]) for i, text in enumerate(line))
         print((indent + "  ".join(cells)).rstrip())
 
 
@@ -82,13 +82,35 @@ def print_json(value: object) -> None:
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[float, float], None]]:
-    """Give a function to call with (done, total). It draws a bar if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
+    """Give a function to call with (done, total). A terminal gets a bar, and a log a line now and then."""
+    with ExitStack() as stack:
+        show: Callable[[float, float], None] | None = None
+
+        def report(done: float, total: float) -> None:
+            nonlocal show
+            show = show or (stack.enter_context(_bar(description)) if sys.stderr.isatty() else _lines(description))
+            show(done, total)
+
+        yield report
+
+
+@contextmanager
+def _bar(description: str) -> Iterator[Callable[[float, float], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _lines(description: str) -> Callable[[float, float], None]:
+    last = time.monotonic()
+
+    def show(done: float, total: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            warn(f"{description}: {done / total:.0%}")
+
+    return show

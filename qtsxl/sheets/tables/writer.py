@@ -19,6 +19,7 @@ Rows = Sequence[Sequence[Any]]
 
 _FORMULA_START = re.compile(r"[\t\r]|\s*[-=+@＝＋－＠]")
 _MEASURED_ROWS = 500
+_MOST_IN_MEMORY = 500_000  # cells
 _MOST_BARS = 100
 _MOST_POINTS = 2016  # a week of five-minute intervals; more would be a solid block
 _COLOURS = ("#1F5C99", "#D9730D", "#3B8A5A", "#7A5195")
@@ -41,12 +42,19 @@ def require_table_path(path: str | Path, *, overwrite: bool = False) -> None:
 
 
 def write_table(
-    path: str | Path, header: Sequence[str], rows: Rows, *, overwrite: bool = False, charts: Sequence[Chart] = ()
+    path: str | Path,
+    header: Sequence[str],
+    rows: Rows,
+    *,
+    overwrite: bool = False,
+    charts: Sequence[Chart] = (),
+    summary: tuple[Sequence[str], Rows] = ((), ()),
 ) -> None:
-    """Cells are numbers, texts, dates, durations or None. Only a workbook gets the charts."""
+    """Cells are numbers, texts, dates, durations or None. Only a workbook gets the charts and the summary sheet."""
     require_table_path(path, overwrite=overwrite)
     is_csv = Path(path).suffix.lower() == ".csv"
-    write_file(path, _csv_bytes(header, rows) if is_csv else _workbook_bytes(header, rows, charts), overwrite=overwrite)
+    data = _csv_bytes(header, rows) if is_csv else _workbook_bytes(header, rows, charts, summary)
+    write_file(path, data, overwrite=overwrite)
 
 
 def _csv_bytes(header: Sequence[str], rows: Rows) -> bytes:
@@ -67,33 +75,43 @@ def _csv_cell(cell: Any) -> str:
     return as_text(cell)
 
 
-def _workbook_bytes(header: Sequence[str], rows: Rows, charts: Sequence[Chart]) -> bytes:
+def _workbook_bytes(
+    header: Sequence[str], rows: Rows, charts: Sequence[Chart], summary: tuple[Sequence[str], Rows]
+) -> bytes:
     import xlsxwriter
 
     require_size(len(rows) + 1, MAX_ROW, "rows of a sheet", "write a .csv file")
     require_size(len(header), MAX_COLUMN, "columns of a sheet", "write a .csv file")
     buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as workbook:
+    # A long table goes row by row through temporary files. A short one in memory gets charts that previews can draw.
+    mode = "constant_memory" if len(rows) * len(header) > _MOST_IN_MEMORY else "in_memory"
+    with xlsxwriter.Workbook(buffer, {mode: True}) as workbook:
         workbook.set_properties({"created": datetime(2000, 1, 1)})  # the same table gives the same file
-        sheet = workbook.add_worksheet("Results")
-        formats = _Formats(workbook)
-        samples = [[row[i] for row in rows[:_MEASURED_ROWS] if i < len(row)] for i in range(len(header))]
-        for column, (title, sample) in enumerate(zip(header, samples, strict=True)):
-            numeric = any(isinstance(cell, int | float) for cell in sample)
-            widths = [min(len(as_text(cell)), 10) if isinstance(cell, float) else len(as_text(cell)) for cell in sample]
-            sheet.set_column(column, column, min(max(len(title) + 2, 6, *widths), 70) + 2)
-            look = {"bold": True, "bg_color": "#DDE7F2", "bottom": 1, "align": "right" if numeric else "left"}
-            _write_text(sheet, 0, column, title, workbook.add_format(look))
-        for number, row in enumerate(rows, start=1):
-            for column, cell in enumerate(row):
-                _write_cell(sheet, number, column, cell, formats)
-        sheet.freeze_panes(1, 0)
-        sheet.repeat_rows(0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
+        sheet = _add_sheet(workbook, "Results", header, rows)
         for place, chart in enumerate(charts):
             sheet.insert_chart(1 + 18 * place, len(header) + 1, _drawn(workbook, chart, len(rows)))
+        if summary[1]:
+            _add_sheet(workbook, "Summary", *summary)
     return buffer.getvalue()
+
+
+def _add_sheet(workbook: Any, name: str, header: Sequence[str], rows: Rows) -> Any:
+    sheet, formats = workbook.add_worksheet(name), _Formats(workbook)
+    for column, title in enumerate(header):
+        sample = [row[column] for row in rows[:_MEASURED_ROWS] if column < len(row)]
+        numeric = any(isinstance(cell, int | float) for cell in sample)
+        widths = [min(len(as_text(cell)), 10 if isinstance(cell, float) else 70) for cell in sample]
+        sheet.set_column(column, column, max(len(title) + 2, 6, *widths) + 2)
+        look = {"bold": True, "bg_color": "#DDE7F2", "bottom": 1, "align": "right" if numeric else "left"}
+        _write_text(sheet, 0, column, title, workbook.add_format(look))
+    for number, row in enumerate(rows, start=1):
+        for column, cell in enumerate(row):
+            _write_cell(sheet, number, column, cell, formats)
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    return sheet
 
 
 class _Formats(dict[str, Any]):

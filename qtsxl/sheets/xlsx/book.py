@@ -40,6 +40,7 @@ class Book:
     def __init__(self, data: bytes, label: str = "The workbook") -> None:
         self.label = label
         self._package = package = Package(data, label)
+        self.edit_count = 0  # rises whenever a value changes
         self._lost_formulas = False
         with package.reading():
             self._part = next(iter(package.linked("", "officeDocument")), "")
@@ -61,6 +62,10 @@ class Book:
     @property
     def sheet_names(self) -> list[str]:
         return list(self.sheets)
+
+    @property
+    def is_changed(self) -> bool:
+        return any(sheet.edited for sheet in self.sheets.values())
 
     def sheet_named(self, name: str) -> str | None:
         """A sheet's name in its own letter case."""
@@ -114,6 +119,7 @@ class Book:
         sheet = self.sheets[name]
         if not same_value(sheet.values.get((row, column)), value):
             sheet.edited.add((row, column))
+            self.edit_count += 1
             sheet.values[row, column] = value
             if value is None:
                 del sheet.values[row, column]

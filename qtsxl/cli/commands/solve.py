@@ -1,0 +1,138 @@
+"""Recalculate a workbook, with no spreadsheet program.
+
+It computes every formula in an .xlsx or .xlsm file, refills the model sheets that hold plain values,
+and prints the results. Only values change in the file, and it is written only with -o or --in-place.
+A cell that cannot be computed is left as it was and reported, with all that depends on it.
+"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from qtsxl.cli.options import UsageError, add_force, add_json
+from qtsxl.cli.output import print_json, print_table, shown
+from qtsxl.core.cells import trimmed
+from qtsxl.core.errors import QueueError
+from qtsxl.sheets.files import require_writable, write_file
+from qtsxl.sheets.xlsx import Area, Book, Problem, Report
+
+_RESULTS_SHOWN, _ENTRIES_SHOWN, _REASONS_SHOWN = 100, 6, 50
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("book", type=Path, metavar="BOOK", help="an .xlsx or .xlsm file")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-o", "--output", type=Path, metavar="OUT", help="write the solved workbook here")
+    where.add_argument("--in-place", action="store_true", help="write the results into BOOK itself")
+    add_force(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    book = Book.open(args.book)
+    target, overwrite = args.book if args.in_place else args.output, args.in_place or args.force
+    if target:
+        if args.book.suffix.lower() in (".xlsx", ".xlsm") and target.suffix.lower() != args.book.suffix.lower():
+            raise UsageError(f"The solved workbook has the format of {args.book}: end its name in {args.book.suffix}.")
+        require_writable(target, overwrite=overwrite)
+    report = _solve(book)
+    if target and (book.is_changed or not args.in_place):
+        write_file(target, book.to_bytes(), overwrite=overwrite)
+
+    results = _results(book, report)
+    if args.json:
+        print_json(
+            {
+                "results": {
+                    sheet: {name: _value(book, area) for name, area in areas.items()}
+                    for sheet, areas in results.items()
+                },
+                "refusals": [problem._asdict() for problem in report.refusals],
+                "skipped": [problem._asdict() for problem in report.skipped],
+            }
+        )
+        return
+    for sheet, areas in results.items():
+        _print_results(book, sheet, areas)
+    _print_problems("Refused", report.refusals)
+    _print_problems("Left as they were", report.skipped)
+    if not results and not report.skipped:
+        print(f"{args.book} uses no qtsxl formula.")
+    print(f"Solved into {target}." if target else "Nothing was written: add -o FILE or --in-place to keep the results.")
+
+
+def _solve(book: Book) -> Report:
+    """A values sheet may take its inputs from formulas, and formulas may use its results."""
+    from qtsxl.sheets.fill import refill_book
+
+    for _ in range(len(book.sheets) + 1):  # enough for a chain through every sheet
+        report = book.recalculate()
+        if report.circular:
+            sheet, cell, _reason = report.circular
+            raise QueueError(
+                f"{book.label} has a circular reference through {sheet}!{cell}: break it, and solve again."
+            )
+        edits = book.edit_count
+        statuses = refill_book(book)
+        if book.edit_count == edits:
+            break
+    report.refusals += [Problem(sheet, "out_CHECK", status) for sheet, status in statuses if status != "OK"]
+    return report
+
+
+def _results(book: Book, report: Report) -> dict[str, dict[str, Area]]:
+    """By sheet: a model sheet's out_ names, or else the cells that use our formulas."""
+    results: dict[str, dict[str, Area]] = {sheet: {} for sheet in book.sheets}
+    left = {(area.sheet, cell) for p in report.skipped if (area := book.area(p.cell, p.sheet)) for cell in area.cells()}
+    for sheet, areas in results.items():
+        named = {name: book.area(name, sheet) for name in book.names(sheet) if name.lower().startswith("out_")}
+        found = [(area, name) for name, area in named.items() if area and (area.sheet, area[1:3]) not in left]
+        areas |= {name: area for area, name in sorted(found)}
+    modelled = {sheet for sheet, areas in results.items() if areas}
+    for area in report.calls:
+        if area.sheet not in modelled:
+            results[area.sheet][area.address] = area
+    return {sheet: areas for sheet, areas in results.items() if areas}
+
+
+def _value(book: Book, area: Area) -> Any:
+    """One value, a flat list for a column, or rows; an error is its code."""
+    rows = [[getattr(cell, "code", cell) for cell in row] for row in book.read(area)]
+    if area.size == 1:
+        return rows[0][0]
+    rows = trimmed(rows, area.address)
+    return [row[0] for row in rows] if area.width == 1 else rows
+
+
+def _print_results(book: Book, sheet: str, areas: dict[str, Area]) -> None:
+    print(shown(sheet))
+    rows = []
+    for name, area in list(areas.items())[:_RESULTS_SHOWN]:
+        formula = [] if name != area.address else [f"={book.formula(sheet, area.top, area.left)}"]
+        rows.append([name, *formula, _brief(_value(book, area))])
+    print_table(rows, indent="  ")
+    if len(areas) > _RESULTS_SHOWN:
+        print(f"  ... and {len(areas) - _RESULTS_SHOWN:,} more: --json gives them all.")
+    print()
+
+
+def _brief(value: Any) -> str:
+    if not isinstance(value, list):
+        return shown(value)
+    return f"[{', '.join([*map(_brief, value[:_ENTRIES_SHOWN]), *['...'] * (len(value) > _ENTRIES_SHOWN)])}]"
+
+
+def _print_problems(heading: str, problems: list[Problem]) -> None:
+    """Each reason once, with its cells."""
+    by_reason: dict[tuple[str, str], list[str]] = {}
+    for sheet, cell, reason in problems:
+        by_reason.setdefault((sheet, reason), []).append(cell)
+    if not by_reason:
+        return
+    print(heading)
+    for (sheet, reason), cells in list(by_reason.items())[:_REASONS_SHOWN]:
+        more = f" and {len(cells) - _ENTRIES_SHOWN:,} more" if len(cells) > _ENTRIES_SHOWN else ""
+        print(shown(f"  {sheet}!{', '.join(cells[:_ENTRIES_SHOWN])}{more}: {reason}"))
+    if len(by_reason) > _REASONS_SHOWN:
+        print(f"  ... and {len(by_reason) - _REASONS_SHOWN:,} more reasons: --json gives them all.")
+    print()

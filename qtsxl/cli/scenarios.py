@@ -1,0 +1,97 @@
+"""Solving many scenarios of one model, in this process or in several."""
+
+import multiprocessing
+import signal
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from typing import Any, NamedTuple
+
+from qtsxl.cli.frames import as_cell
+from qtsxl.cli.results import is_refused, solve
+from qtsxl.core.errors import Missing, QueueError
+from qtsxl.simulation.running import long_runs
+
+OK = "OK"
+_LARGEST_CHUNK, _CHUNKS_WANTED = 1000, 200
+
+
+class Study(NamedTuple):
+    model_id: str
+    common: Mapping[str, Any]  # the inputs that are the same in every row
+    varying: Sequence[str]  # the names of the others
+    only: Sequence[str]
+
+
+class Outcome(NamedTuple):
+    """A chunk of rows, by column."""
+
+    statuses: list[str]
+    results: dict[str, list[Any]]
+
+
+def solve_all(study: Study, rows: Sequence[Sequence[Any]], jobs: int) -> Generator[Outcome, None, None]:
+    """The outcomes, in order. A refused row gets its reason, and the rest go on."""
+    size = min(_LARGEST_CHUNK, len(rows) // _CHUNKS_WANTED + 1)
+    chunks = [rows[start : start + size] for start in range(0, len(rows), size)]
+    work = partial(_solve_chunk, study)
+    workers = min(jobs, len(chunks), multiprocessing.cpu_count())
+    if workers == 1:
+        yield from map(work, chunks)
+        return
+    # Ctrl-C reaches every process of the terminal. Only this one should answer it.
+    quiet = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), quiet)
+    others = set(multiprocessing.active_children())
+    try:
+        previous = quiet()  # inherited, so that it holds while a worker is starting too
+        try:
+            futures = [pool.submit(work, chunk) for chunk in chunks]
+        finally:
+            signal.signal(signal.SIGINT, previous)
+        yield from (future.result() for future in futures)
+    except BrokenProcessPool:
+        raise QueueError("A worker process died, perhaps for lack of memory: try fewer --jobs.") from None
+    finally:
+        for process in set(multiprocessing.active_children()) - others:
+            process.terminate()
+        pool.shutdown()
+
+
+def _solve_chunk(study: Study, rows: Sequence[Sequence[Any]]) -> Outcome:
+    outcome = Outcome([], {})
+    with long_runs():
+        for index, row in enumerate(rows):
+            status, values = _solve_row(study, row)
+            outcome.statuses.append(status)
+            for name, value in values.items():
+                if name not in outcome.results:
+                    outcome.results[name] = [None] * len(rows)
+                outcome.results[name][index] = as_cell(value)
+    return outcome
+
+
+def _solve_row(study: Study, row: Sequence[Any]) -> tuple[str, dict[str, Any]]:
+    try:
+        for cell in row:
+            if isinstance(cell, QueueError):
+                return str(cell), {}
+        solution = solve(study.model_id, {**study.common, **dict(zip(study.varying, row, strict=True))}, study.only)
+    except QueueError as refusal:
+        return str(refusal), {}
+    values, status = {}, OK
+    for name, value in solution.values.items():
+        if is_refused(value):
+            # A measure that needs an optional input is not missed, unless it was asked for.
+            if isinstance(value, Missing) and not study.only and _is_optional_need(solution.model, name):
+                continue
+            status = f"{name}: {value}" if status == OK else status
+        values[name] = value
+        if name in solution.halfwidths:
+            values[f"{name}_HALFWIDTH"] = solution.halfwidths[name]
+    return status, values
+
+
+def _is_optional_need(model: Any, name: str) -> bool:
+    return name in model.spec.measures and bool(model.spec.measures[name].requires)
