@@ -21,7 +21,7 @@ _SHORTHAND = re.compile(
     r"""
       "(?:[^"]|"")*"
     | '(?P<quoted>[^'"]*)'
-    | (?P<bare> \b(?!if\b)[a-z]+\(\s*[a-z]+\s*=[^()"']*\) | \binf(?:inity)?\b | ∞ )
+    | (?P<bare> (?<!^=)\b(?!if\b)[a-z]+\(\s*[a-z]+\s*=[^()"']*\) | \binf(?:inity)?\b | ∞ )
     | (?P<array> \{[^{}"]*\} )
     | \{ (?:"[^"]*"|[^{}"])* \}
     | (?P<semicolon> ; )
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    rows, reasons = evaluate(_SHORTHAND.sub(_in_full, args.formula))
+    rows, reasons = evaluate(_SHORTHAND.sub(_in_full, "=" + args.formula.strip().lstrip("= ")))
     rows = [[_whole(cell) for cell in row] for row in rows]
     single = len(rows) == len(rows[0]) == 1
     if single and isinstance(rows[0][0], QueueError):
