@@ -1,0 +1,102 @@
+"""Vectors and matrices as inputs: tables with spare room, one for each thing that the rows stand for."""
+
+from qtsxl.core.arrays import Matrix, Vector
+from qtsxl.core.kinds import Choice, Number
+from qtsxl.core.units import Axis
+from qtsxl.sheets.layout import frames, units
+from qtsxl.sheets.layout.entries import Entry
+from qtsxl.sheets.layout.grid import Flow, Formula, Layout, Ref
+from qtsxl.sheets.layout.inputs import hint
+from qtsxl.sheets.layout.plan import Plan
+
+_TEXT_PIXELS = 190
+
+
+def block_entries(plan: Plan) -> list[Entry]:
+    return [entry for entry in plan.entries if entry.kind.brackets]
+
+
+def caption(entry: Entry) -> str:
+    return frames.caption(entry.kind) + " (optional)" * entry.param.optional
+
+
+def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> None:
+    """Vectors come first in each table, since a matrix is wide."""
+    tables: dict[Axis | Entry, list[Entry]] = {}
+    for entry in block_entries(plan):
+        kind = entry.kind
+        assert isinstance(kind, Vector | Matrix)
+        tables.setdefault(kind.axis if isinstance(kind, Vector) else entry if kind.stacked else kind.rows, []).append(
+            entry
+        )
+    for key, entries in sorted(tables.items(), key=lambda item: sum(_width(plan, entry) for entry in item[1]) > 8):
+        # What only a measure needs must not push the model's own inputs aside.
+        entries.sort(key=lambda entry: (not entry.is_input, isinstance(entry.kind, Matrix)))
+        axis = key if isinstance(key, Axis) else Axis("row", room=_stacked_height(plan, key))
+        width = 1 + sum(_width(plan, entry) for entry in entries)
+        body = frames.add_frame(layout, flow, f"INPUTS BY {axis.name.upper()}", lines, plan.room(axis), width)
+        index = frames.column_of(body, 0)
+        frames.add_heading(layout, index, axis.name.capitalize())
+        layout.fill(index, [[axis.first + i] for i in range(index.height)], "index")
+        offset = 1
+        for entry in entries:
+            add = _add_matrix if isinstance(entry.kind, Matrix) else _add_vector
+            add(layout, plan, entry, frames.column_of(body, offset))
+            offset += _width(plan, entry)
+
+
+def _width(plan: Plan, entry: Entry) -> int:
+    kind = entry.kind
+    return 1 + plan.room(kind.columns) if isinstance(kind, Matrix) else 1
+
+
+def _stacked_height(plan: Plan, entry: Entry) -> int:
+    assert isinstance(entry.kind, Matrix)
+    return plan.room(entry.kind.rows) * plan.room(entry.kind.columns)
+
+
+def _add_cells(layout: Layout, entry: Entry, ref: Ref) -> None:
+    layout.name_typed(entry.name, layout.fill(ref, entry.rows, "input"))
+    layout.hints.append(hint(entry, ref))
+
+
+def _add_vector(layout: Layout, plan: Plan, entry: Entry, column: Ref) -> None:
+    frames.add_heading(layout, column, caption(entry), entry.kind.unit)
+    _add_cells(layout, entry, column)
+    if entry.converts:
+        units.add_list(layout, plan, entry, column.at(-1))
+    if not isinstance(entry.element, Number | Choice):
+        layout.widths[column.column] = _TEXT_PIXELS
+
+
+def _add_matrix(layout: Layout, plan: Plan, entry: Entry, column: Ref) -> None:
+    """`column` parts it from what is on its left. Any row sums go there, since its right side is out of sight."""
+    kind = entry.kind
+    assert isinstance(kind, Matrix)
+    block = Ref(column.row, column.column + 1, column.height, plan.room(kind.columns))
+    if kind.stacked:
+        shape = f"a square block for each {kind.rows.name}, each straight under the last"
+    elif kind.rows is kind.columns:
+        shape = f"from the row's {kind.rows.name} to the column's"
+    else:
+        shape = f"a column for each {kind.columns.name}"
+    title = f"{caption(entry)}: {shape}"
+    if isinstance(words := units.words(kind.unit), Formula):
+        title = Formula(f'"{title} ("&{words}&")"')
+    layout.put(block.at(-2), title, "heading left")
+    numbers = [kind.columns.first + j for j in range(block.width)]
+    layout.fill(Ref(block.row - 1, block.column, 1, block.width), [numbers], "heading last")
+    _add_cells(layout, entry, block)
+    if kind.row_sums:
+        frames.add_heading(layout, column, "Row sum")
+        rows = (block._replace(row=row, height=1) for row in range(block.row, block.below))
+        layout.fill(column, [[Formula(f'IF(COUNT({row})=0,"",ROUND(SUM({row}),9))')] for row in rows], "muted right")
+
+
+def add_conversions(layout: Layout, plan: Plan, left: int) -> None:
+    """The vectors that have a list of units, as the formulas get them. Each is level with its input."""
+    for offset, entry in enumerate(entry for entry in block_entries(plan) if entry.converts):
+        block = layout.names[entry.name]
+        used = layout.names[entry.argument] = block._replace(column=left + offset)
+        frames.add_heading(layout, used, f"{entry.param.name} as used", entry.kind.unit)
+        layout.fill(used, [[units.converted(entry, block.at(i).corner)] for i in range(block.height)], "muted right")

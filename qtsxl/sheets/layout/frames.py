@@ -1,0 +1,61 @@
+"""The frame of a table: its title, the headings of its columns, and the styles of its numbers."""
+
+import textwrap
+from collections.abc import Iterable
+
+from qtsxl.core.kinds import Kind
+from qtsxl.core.standard import Meaning
+from qtsxl.core.units import Unit
+from qtsxl.sheets.layout import units
+from qtsxl.sheets.layout.grid import Flow, Layout, Ref
+
+CHANGED = "sheet_changed"
+
+_HEADING_LETTERS, _TITLE_LETTERS = 13, 13  # what fits in a column
+# What a number format has no sections left for.
+_LOOKS = {"whole": "AND({}=INT({}),ABS({})<1E+7)", "huge": "ABS({})>=1E+7", "negative": "AND({}<=-0.001,{}>-1000)"}
+
+
+def caption(thing: Meaning | Kind) -> str:
+    """A label, with its symbol where that is short and adds something."""
+    adds = thing.symbol and len(thing.symbol) <= 4 and thing.symbol not in thing.label.split()
+    return f"{thing.label}, {thing.symbol}" if adds else thing.label
+
+
+def lines_for(captions: Iterable[str]) -> int:
+    """A heading takes several rows. One tall row would also stretch whatever lies beside the table."""
+    return max((len(textwrap.wrap(text, _HEADING_LETTERS)) for text in captions), default=1)
+
+
+def add_frame(layout: Layout, flow: Flow, title: str, lines: int, height: int, width: int) -> Ref:
+    """Returns the body, which has above it the title, `lines` rows of headings and a row of units."""
+    # A title may run on into the gap beside its table.
+    frame = flow.take(lines + 2 + height, max(width, -(-len(title) // _TITLE_LETTERS) - 1))
+    layout.put(frame._replace(height=1, width=width), title, "section")
+    layout.put(Ref(frame.row + 1, frame.column, lines, width), None, "heading")
+    layout.put(Ref(frame.row + 1 + lines, frame.column, 1, width), None, "heading last")
+    return Ref(frame.row + lines + 2, frame.column, height, width)
+
+
+def column_of(body: Ref, index: int) -> Ref:
+    return Ref(body.row, body.column + index, body.height)
+
+
+def add_heading(layout: Layout, column: Ref, text: str, unit: Unit | None = None) -> None:
+    for above, line in enumerate(reversed(textwrap.wrap(text, _HEADING_LETTERS)), start=2):
+        layout.put(column.at(-above), line, "heading")
+    layout.put(column.at(-1), (unit and units.words(unit)) or None, "heading last")
+
+
+def interval_style(unit: Unit) -> str:
+    return "muted interval" + " percent_interval" * unit.percent
+
+
+def number_style(layout: Layout, ref: Ref, unit: Unit, style: str = "") -> str:
+    """The style for results in these cells. It also sets how they look when whole, or out of date."""
+    layout.style_when(ref, CHANGED + '="values"', "stale")
+    if unit.percent:
+        return f"{style} percent"
+    for look, condition in _LOOKS.items():
+        layout.style_when(ref, f"IF(ISNUMBER({{}}),{condition})", look)
+    return f"{style} number"

@@ -1,0 +1,135 @@
+"""Where everything goes.
+
+The panel on the left holds the single inputs and results. Beside it are the charts or, for a model with
+vectors or matrices, their tables, which can then grow right and down without pushing a result away.
+"""
+
+import textwrap
+
+from qtsxl.sheets.layout import blocks, columns, frames, inputs, pickers, results, units, views
+from qtsxl.sheets.layout.grid import (
+    CHART_HEIGHT,
+    CHART_WIDTH,
+    LABEL,
+    MARGIN_PIXELS,
+    PANEL_WIDTH,
+    RIGHT,
+    Flow,
+    Formula,
+    Layout,
+    Ref,
+    quoted,
+)
+from qtsxl.sheets.layout.plan import STATUS, Plan
+from qtsxl.sheets.layout.workings import LIVE, VALUES, add_workings
+
+_PAGE_WIDTH = PANEL_WIDTH + CHART_WIDTH
+_LINE_LETTERS = 185
+_MAIN_RESULTS = 6
+_TALL = 60  # rows; nothing goes under a table that is taller
+_ENDLESS = 16_000  # columns
+
+_NO_STATUS = "An input holds an error value, or the qtsxl add-in is not loaded: mend the cell, or run qtsxl doctor."
+_NOTICES = {
+    VALUES: "The inputs have changed, so the results are out of date: choose Solve in the Queueing menu, "
+    "or run qtsxl solve.",
+    LIVE: "The inputs have changed since the check by simulation: run it again.",
+}
+
+
+def lay_out(plan: Plan, title: str = "", story: str = "") -> Layout:
+    layout = Layout()
+    top = _add_head(layout, plan, title or plan.spec.title, story or plan.spec.description)
+    charted = [view for view in views.views_of(plan) if view.style != "none"]
+    arrange = _beside_tables if blocks.block_entries(plan) else _beside_charts
+    chart_frames, flow, shown = arrange(layout, plan, top, len(charted))
+    panel_end = flow.top
+    plots = [views.add_view(layout, plan, flow, view, i + 1, shown) for i, view in enumerate(views.views_of(plan))]
+    layout.charts = dict(zip(chart_frames, [plot for plot in plots if plot.style != "none"], strict=True))
+    layout.page = Ref(0, 0, panel_end, layout.edge)
+    pickers.add_samples(layout, plan, Ref(top, layout.edge + 1))
+    add_workings(layout, plan, top, panel_end)
+    return layout
+
+
+def _add_head(layout: Layout, plan: Plan, title: str, story: str) -> int:
+    """Long texts run over empty cells, a line to a row, so that nothing needs merging."""
+    spec = plan.spec
+    layout.put(Ref(0, LABEL), title, "title")
+    facts = [f"Model {spec.id}" + f": {spec.title}" * (title != spec.title), spec.source]
+    facts += ["An approximation: its results are not exact"] * spec.approximate
+    layout.put(Ref(1, LABEL), "   ·   ".join(facts), "muted")
+    lines = [line for paragraph in story.splitlines() for line in textwrap.wrap(paragraph, _LINE_LETTERS)]
+    row = layout.fill(Ref(2, LABEL, len(lines)), [[line] for line in lines]).below + 1
+
+    banner = layout.put(Ref(row, LABEL, 1, _PAGE_WIDTH), "Status", "status")
+    check = f"IFERROR({plan.check},{quoted(_NO_STATUS)})"
+    if problem := units.problem(layout, plan):
+        check = f'IF({problem}="",{check},{problem})'
+    layout.name_computed(STATUS, layout.put(banner.at(0, 1), Formula(check), "status"))
+    layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale unused_banner")
+    layout.style_when(banner, f'{STATUS}<>"OK"', "refused")
+
+    notice = f'IF({frames.CHANGED}="","",IF({frames.CHANGED}="{VALUES}",{quoted(_NOTICES[VALUES])},{quoted(_NOTICES[LIVE])}))'
+    layout.names["sheet_notice"] = layout.put(banner.at(1, 1), Formula(notice), "warning")
+    return row + 2
+
+
+def _beside_charts(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[list[Ref], Flow, views.Shown]:
+    """Returns the charts' frames, the room for the views' tables, and the column results."""
+    row = inputs.add_inputs(layout, plan, top)
+    row = results.add_plain(layout, plan, row, "RESULTS", results.plain_results(plan))
+    row = results.add_chosen(layout, plan, row)
+    chart_frames = [Ref(top + i * CHART_HEIGHT, RIGHT, CHART_HEIGHT, CHART_WIDTH) for i in range(charts)]
+    flow = Flow(max(row, top + charts * CHART_HEIGHT) + 1, LABEL, _PAGE_WIDTH)
+    short, tall = _by_height(plan, columns.tables_of(plan))
+    shown = _add_tables(layout, plan, flow, short, 1)
+    shown |= _add_tables(layout, plan, Flow(top, max(layout.edge, LABEL + _PAGE_WIDTH) + 1, _ENDLESS), tall, 1)
+    return chart_frames, flow, shown
+
+
+def _beside_tables(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[list[Ref], Flow, views.Shown]:
+    tables = columns.tables_of(plan)
+    captions = [blocks.caption(entry) for entry in blocks.block_entries(plan) if entry.kind.brackets == "[]"]
+    captions += [frames.caption(plan.meaning(name)) for table in tables[:1] for name in table.names]
+    lines = frames.lines_for(captions)
+    layout.widths[RIGHT] = MARGIN_PIXELS * 2
+    band = Flow(top, RIGHT + 1, _ENDLESS)
+    blocks.add_blocks(layout, plan, band, lines)
+
+    # Results go level with the inputs where those are narrow or endless, and otherwise under them.
+    short, tall = _by_height(plan, tables)
+    if band.below - top > _TALL:
+        level, short, tall = tables, [], []
+    elif all(entry.kind.brackets == "[]" for entry in blocks.block_entries(plan)):
+        level, short = short[:1], short[1:]
+    else:
+        level = []
+    shown = _add_tables(layout, plan, band, level, lines)
+    under = Flow(band.below + 1, band.left, _PAGE_WIDTH)
+    shown |= _add_tables(layout, plan, under, short + tall, 1)
+
+    plain = results.plain_results(plan)
+    main = len(plain) if len(plain) <= _MAIN_RESULTS + 2 or not charts else _MAIN_RESULTS
+    row = inputs.add_inputs(layout, plan, top)
+    row = results.add_plain(layout, plan, row, "RESULTS", plain[:main])
+    chart_frames = [Ref(row + 1, LABEL, CHART_HEIGHT, PANEL_WIDTH)][:charts]
+    row = chart_frames[0].below if charts else row
+    row = results.add_plain(layout, plan, row, "MORE RESULTS", plain[main:])
+    row = results.add_chosen(layout, plan, row) + 1
+    chart_frames += [Ref(row + i * CHART_HEIGHT, LABEL, CHART_HEIGHT, PANEL_WIDTH) for i in range(charts - 1)]
+    return chart_frames, Flow(row + max(charts - 1, 0) * CHART_HEIGHT + 1, LABEL, PANEL_WIDTH), shown
+
+
+def _by_height(plan: Plan, tables: list[columns.Table]) -> tuple[list[columns.Table], list[columns.Table]]:
+    tall = [table for table in tables if plan.room(table.axes[0]) > _TALL]
+    return [table for table in tables if table not in tall], tall
+
+
+def _add_tables(
+    layout: Layout, plan: Plan, flow: Flow, tables: list[columns.Table], lines: int
+) -> dict[str, tuple[Ref, Ref]]:
+    shown = {}
+    for table in tables:
+        shown |= columns.add_table(layout, plan, flow, table, lines)
+    return shown

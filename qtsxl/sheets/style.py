@@ -1,0 +1,88 @@
+"""The look that all our workbooks share, and a workbook whose bytes depend only on its content."""
+
+from datetime import datetime
+from io import BytesIO
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.worksheet import Worksheet
+
+NAVY, INK, GREY, RULE, PALE = "#1F3A5F", "#222B36", "#66707D", "#C9D1DB", "#EEF2F7"
+SERIES = ("#2B6CB0", "#DD7A1F", "#2F8F6B", "#8A5CB8", "#C0392B", "#66707D")
+FONT = {"font_name": "Calibri", "font_size": 10, "font_color": INK, "valign": "vcenter"}
+
+_PARTS: dict[str, dict[str, Any]] = {
+    "title": {"font_size": 17, "bold": True, "font_color": NAVY},
+    "section": {"bold": True, "font_color": NAVY, "bottom": 1, "bottom_color": NAVY},
+    "aside": {"bold": False, "font_size": 9, "font_color": GREY, "align": "right"},
+    "heading": {"font_size": 9, "bold": True, "font_color": NAVY, "bg_color": PALE, "align": "right"},
+    "last": {"bold": False, "font_color": GREY, "bottom": 1, "bottom_color": RULE},
+    "muted": {"font_size": 9, "font_color": GREY},
+    "symbol": {"italic": True, "font_color": GREY, "align": "right", "indent": 1},
+    "unit": {"font_size": 9, "font_color": GREY, "align": "left", "indent": 1},
+    "link": {"font_color": SERIES[0], "underline": 1},
+    "input": {"font_color": "#1746A2", "bg_color": "#FFF9E3", "border": 1, "border_color": "#DDCF9F", "align": "right"},
+    "list": {"font_size": 9, "align": "center"},
+    "built": {"font_color": "#1746A2", "bottom": 4, "bottom_color": RULE},
+    "result": {"bold": True},
+    "index": {"font_color": GREY, "align": "right"},
+    # A very small number turns scientific, so that it never reads as 0.
+    "number": {"num_format": "[>=1000]#,##0.00;[>=0.001]0.000000;0.000E+00", "align": "right"},
+    "percent": {"num_format": "[>=0.0001]0.000%;[>0]0.0E+00;0.0%", "align": "right"},
+    "interval": {"num_format": '[>=0.001]"± "0.0000;[>0]"± "0.0E+00;""', "align": "left", "indent": 1},
+    "percent_interval": {"num_format": '[>=0.0001]"± "0.00%;[>0]"± "0.0E+00;""'},
+    "simulated": {"font_size": 9, "font_color": SERIES[2], "align": "right"},
+    "status": {"bold": True, "font_color": "#1E6B45", "bg_color": "#E6F4EC"},
+    "warning": {"bold": True, "font_color": "#A85400"},
+    "left": {"align": "left"},
+    "right": {"align": "right"},
+    "indented": {"align": "left", "indent": 2},
+    "wrapped": {"text_wrap": True, "valign": "top"},
+    # For conditional formats.
+    "refused": {"font_color": "#A11D1D", "bg_color": "#FDECEA"},
+    "stale": {"font_color": "#9AA3AE", "italic": True},
+    "unused_banner": {"bg_color": PALE},
+    "faint": {"font_color": "#9AA3AE"},
+    "unseen": {"font_color": "#FFFFFF"},
+    "unused": {"font_color": "#C9D1DB", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"},
+    "huge": {"num_format": "0.000E+00"},
+    "negative": {"num_format": "0.00000"},
+    "whole": {"num_format": "#,##0"},
+    "current": {"bold": True, "bg_color": PALE},
+}
+
+
+class Styles:
+    """A workbook's formats by words, the later winning: `styles["heading left"]`."""
+
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._made: dict[tuple[str, bool], Any] = {}
+
+    def __getitem__(self, words: str) -> Any:
+        return self._format(words, overlay=False)
+
+    def overlay(self, words: str) -> Any:
+        """For a conditional format, which changes only what the words name."""
+        return self._format(words, overlay=True)
+
+    def _format(self, words: str, overlay: bool) -> Any:
+        if (words, overlay) not in self._made:
+            properties = {key: value for word in words.split() for key, value in _PARTS[word].items()}
+            self._made[words, overlay] = self._workbook.add_format(properties if overlay else FONT | properties)
+        return self._made[words, overlay]
+
+
+class _Sheet(Worksheet):
+    def _xml_formula_element(self, formula: str, result: Any, attributes: list[Any]) -> None:
+        """XlsxWriter stores an empty text as no result at all, which a preview would try to compute."""
+        super()._xml_formula_element(formula, result, [*attributes, ("t", "str")] if result == "" else attributes)
+
+
+def new_workbook(stream: BytesIO, title: str = "") -> Any:
+    """An XlsxWriter workbook that fills `stream` when it is closed, and in which text stays text."""
+    workbook = xlsxwriter.Workbook(stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    workbook.worksheet_class = _Sheet
+    workbook.set_properties({"title": title, "author": "qtsxl", "created": datetime(2000, 1, 1)})
+    workbook.set_size(2000, 1200)
+    return workbook

@@ -1,0 +1,122 @@
+"""Writing a layout into an XlsxWriter workbook."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from xlsxwriter.utility import quote_sheetname
+
+from qtsxl.core.errors import QueueError
+from qtsxl.sheets.charts import new_chart
+from qtsxl.sheets.layout import Formula, Layout, Ref
+from qtsxl.sheets.layout.grid import COLUMN_PIXELS, LABEL, MARGIN_PIXELS, RIGHT, ROW_PIXELS
+from qtsxl.sheets.layout.workings import MARK
+from qtsxl.sheets.style import Styles
+from qtsxl.sheets.validation import validation
+
+Results = Mapping[tuple[int, int], Any]  # what each formula's cell shows
+
+_TITLE_PIXELS, _GAP_PIXELS = 32, 16
+# Past these the print would be too small to read.
+_MOST_PRINTED_ROWS, _MOST_PRINTED_COLUMNS = 110, 30
+
+
+def write_cells(workbook: Any, name: str, layout: Layout, results: Results, styles: Styles | None = None) -> Any:
+    """A new worksheet with the cells and their names: all that a calculation needs."""
+    sheet = workbook.add_worksheet(name)
+    for ref, formula in layout.arrays.items():
+        style = styles and styles[layout.cells[ref.row, ref.column].style]
+        sheet.write_array_formula(*_corners(ref), f"{{={formula}}}", style, _stored(results.get(ref[:2], 0)))
+    in_arrays = {place: place == ref[:2] for ref in layout.arrays for place in ref.places()}
+    for place, (content, words) in layout.cells.items():
+        style = styles and styles[words]
+        if place in in_arrays:
+            if not in_arrays[place]:
+                _write_constant(sheet, place, results.get(place, 0), style)
+        elif isinstance(content, Formula):
+            sheet.write_formula(*place, content, style, _stored(results.get(place, 0)))
+        else:
+            _write_constant(sheet, place, content, style)
+
+    quoted = quote_sheetname(name)
+    formulas = {key: f"{quoted}!{ref}" for key, ref in layout.names.items()}
+    formulas |= {key: text.format(sheet=quoted) for key, text in layout.named_formulas.items()}
+    for key, text in formulas.items():
+        # As `define_name` does, which cannot hide a name, nor cope with every sheet's.
+        workbook.defined_names.append([key, sheet.index, text, key == MARK or key.startswith("solved_")])
+    return sheet
+
+
+def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> Any:
+    styles = Styles(workbook)
+    sheet = write_cells(workbook, name, layout, results, styles)
+    _size(sheet, layout)
+    for hint in layout.hints:
+        sheet.data_validation(*_corners(hint.ref), validation(hint))
+    for (words, condition), refs in layout.rules.items():
+        for ref in _joined(refs):
+            criteria = "=" + condition.replace("{}", ref.corner)
+            rule = {"type": "formula", "criteria": criteria, "format": styles.overlay(words)}
+            sheet.conditional_format(*_corners(ref), rule)
+    for frame, plot in layout.charts.items():
+        drawn = [results.get(place) for ref in plot.series.values() for place in ref.places()]
+        chart = new_chart(workbook, name, plot, max((y for y in drawn if isinstance(y, float)), default=0))
+        gap = _GAP_PIXELS * (frame.column > LABEL)
+        chart.set_size({"width": frame.width * COLUMN_PIXELS - gap, "height": frame.height * ROW_PIXELS - 8})
+        sheet.insert_chart(*frame[:2], chart, {"x_offset": gap, "object_position": 2, "description": plot.title})
+    first_input = layout.names[layout.typed[0]]
+    sheet.set_selection(*(first_input[:2] if first_input.column < RIGHT else (0, 0)) * 2)
+    _set_up_printing(sheet, layout, results)
+    return sheet
+
+
+def _write_constant(sheet: Any, place: tuple[int, int], value: Any, style: Any) -> None:
+    if value is None:
+        sheet.write_blank(*place, None, style)
+    elif isinstance(value, str | QueueError):
+        sheet.write_string(*place, _stored(value), style)
+    else:
+        sheet.write(*place, value, style)
+
+
+def _stored(value: Any) -> Any:
+    return value.code if isinstance(value, QueueError) else value
+
+
+def _corners(ref: Ref) -> tuple[int, int, int, int]:
+    return ref.row, ref.column, ref.below - 1, ref.beside - 1
+
+
+def _joined(refs: list[Ref]) -> list[Ref]:
+    """The same cells, with rectangles that lie one under another made into one."""
+    joined: list[Ref] = []
+    for ref in sorted(refs, key=lambda ref: (ref.column, ref.row)):
+        if joined and (joined[-1].column, joined[-1].width, joined[-1].below) == (ref.column, ref.width, ref.row):
+            joined[-1] = joined[-1]._replace(height=joined[-1].height + ref.height)
+        else:
+            joined.append(ref)
+    return joined
+
+
+def _size(sheet: Any, layout: Layout) -> None:
+    sheet.hide_gridlines(2)
+    sheet.set_default_row(ROW_PIXELS * 0.75)
+    sheet.set_row_pixels(0, _TITLE_PIXELS)
+    sheet.set_column_pixels(0, 0, MARGIN_PIXELS)
+    sheet.set_column_pixels(1, layout.copies.column - 1, COLUMN_PIXELS)
+    for column, pixels in layout.widths.items():
+        sheet.set_column_pixels(column, column, pixels)
+    sheet.set_column(layout.copies.column, layout.copies.beside - 1, None, None, {"hidden": True})
+
+
+def _set_up_printing(sheet: Any, layout: Layout, results: Results) -> None:
+    """One page, with the panel, the charts and as much of the tables as can still be read."""
+    width = min(layout.page.width, _MOST_PRINTED_COLUMNS)
+    tables = (layout.names[name] for name in layout.computed)
+    ends = [min(ref.below, _MOST_PRINTED_ROWS) for ref in tables if ref.column < width]
+    height = max(layout.page.height, *ends)
+    sheet.print_area(0, 0, height - 1, width - 1)
+    if width * COLUMN_PIXELS > height * ROW_PIXELS:
+        sheet.set_landscape()
+    sheet.fit_to_pages(1, 1)
+    sheet.set_margins(0.4, 0.4, 0.5, 0.5)
+    sheet.center_horizontally()

@@ -1,0 +1,1 @@
+"""The groups of generated files, a module each: see `tools/generate.py`."""
