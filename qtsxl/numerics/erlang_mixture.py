@@ -57,6 +57,7 @@ class ErlangMixture:
 
         That service is itself a geometric number of stages, so rates that coincide need no care.
         """
+        assert not self.stages.ratio
         ends, goes_on = mu / self.rate, (self.rate - mu) / self.rate
         serving = accumulate(self.stages.probs.tolist(), lambda before, starts: before * goes_on + starts)
         return ErlangMixture(

@@ -54,18 +54,27 @@ def transition(rates: Any, t: float, way_out: str = "use a shorter time") -> np.
 
 
 def after_steps(step: np.ndarray, start: np.ndarray, n: int) -> Transient:
-    """For a discrete chain: start·Pⁿ, and the sum over steps 0…n − 1. `start` may be a matrix."""
+    """For a discrete chain: start·Pⁿ, and the sum of the distributions at steps 0…n − 1."""
     size = len(step)
     probs, visits, block = start, np.zeros_like(start), start
-    stepping, squaring = n * _product_work(size, start.size // size), n.bit_length() * _product_work(size, size)
-    require_work(min(stepping, squaring), "use fewer steps")
     while n:
         # `step` and `block` are the matrix, and the sum from the start, for a stride that doubles.
-        if n % 2 or stepping <= squaring:
+        if n % 2 or n * _product_work(size, 1) <= _product_work(size, size):
             probs, visits, n = probs @ step, block + visits @ step, n - 1
         else:
+            require_work(n.bit_length() * _product_work(size, size), "use fewer steps")
             step, block, n = _squared(step), block + block @ step, n // 2
     return Transient(probs, visits)
+
+
+def power(step: np.ndarray, n: int) -> np.ndarray:
+    """Pⁿ, for a discrete chain."""
+    size = len(step)
+    require_work((n.bit_length() + n.bit_count()) * _product_work(size, size), "use fewer steps")
+    result = step if n else np.eye(size)
+    for bit in f"{n:b}"[1:]:
+        result = _squared(result) @ step if bit == "1" else _squared(result)
+    return result
 
 
 def uniformized(rates: Any) -> tuple[Any, float]:
@@ -89,7 +98,7 @@ def require_work(work: float, way_out: str) -> None:
 
 
 def _product_work(size: float, rows: float) -> float:
-    return 10_000 + size * size * (0.5 + 0.06 * rows)
+    return 10_000 + size * size * (0.25 + 0.045 * rows)
 
 
 def _most_events(mean: float, negligible: float) -> float:
@@ -122,11 +131,11 @@ def _by_squares(step: Any, start: np.ndarray, events: float) -> tuple[np.ndarray
     size = len(start)
     doublings = max(0, math.ceil(math.log2(events)) + 1)
     chances = poisson.pmf(np.arange(_series_terms(size) + 1.0), math.ldexp(events, -doublings))
-    power, matrix, visits = np.eye(size), np.zeros((size, size)), np.zeros(size)
+    walked, matrix, visits = np.eye(size), np.zeros((size, size)), np.zeros(size)
     for chance, later in zip(chances[:-1], np.cumsum(chances[:0:-1])[::-1], strict=True):
-        matrix += chance * power
-        visits += later * (start @ power)
-        power = step @ power
+        matrix += chance * walked
+        visits += later * (start @ walked)
+        walked = step @ walked
     for left in range(doublings, 0, -1):
         before, matrix = matrix, _squared(matrix)
         if (abs(matrix - before) <= 1e-15 * matrix).all():

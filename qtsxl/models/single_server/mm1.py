@@ -1,0 +1,63 @@
+import math
+
+import numpy as np
+
+from qtsxl.core import STATES, WAITS, WhatIf, measure, model
+from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
+from qtsxl.models.multi_server.mmc import MMC
+
+
+@model(
+    "M/M/1: one server, one line",
+    source="Shortle §3.2, §3.12; Kleinrock §3.2; Bolch §6.2.1",
+    rank=1,
+    measures="""Means, Waits, WQ_DELAYED, States, Tails, LQ_VAR, LQ_NONEMPTY,
+        BUSY_MEAN, BUSY_VAR, BUSY_CDF, BUSY_SERVED, CYCLE_MEAN""",
+    vectorised=" ".join(MMC.spec.vectorised) + ", BUSY_MEAN, BUSY_VAR, BUSY_SERVED",
+    example={"lam": 5, "mu": 6, "t": 0.75},
+    views=(
+        STATES,
+        WAITS,
+        WhatIf("What if arrivals change", "WQ; W; RHO", vary="lam", start="0.05*{mu}", stop="0.95*{mu}"),
+    ),
+)
+class MM1(MMC):
+    """The simplest queue: customers arrive at random and wait in an unlimited line for one server, whose service
+    times are exponential. It shows how sharply waits grow as the server nears full use. For several servers use
+    MMC, for limited room MM1K, and for other service times MG1.
+    """
+
+    lam: ArrivalRate
+    mu: ServiceRate
+    c = 1
+
+    @measure
+    def PWAIT(self) -> float:
+        return self.load
+
+    @measure
+    def BUSY_MEAN(self) -> float:
+        return 1 / self.spare_rate
+
+    @measure
+    def BUSY_VAR(self) -> float:
+        return (self.lam + self.mu) / self.spare_rate * self.BUSY_MEAN**2
+
+    @measure
+    def BUSY_SERVED(self) -> float:
+        return self.mu / self.spare_rate
+
+    @measure
+    def CYCLE_MEAN(self) -> float:
+        return self.BUSY_SERVED / self.lam if self.lam else math.inf
+
+    @measure
+    def BUSY_CDF(self, t: Time) -> float:
+        # A busy period is a mixture of exponential times, one for each angle in (0, π), so no Bessel function
+        # overflows. Long ones come from small angles, so the panels of the Gauss rule halve towards 0.
+        nodes, weights = np.polynomial.legendre.leggauss(16)
+        halves = math.pi / 4 * 0.5 ** np.arange(56)[:, None]
+        angles, root = halves * (3 + nodes), math.sqrt(self.load)
+        rates = (self.spare_rate / self.mu / (1 + root)) ** 2 + 4 * root * np.sin(angles / 2) ** 2
+        shares = 2 / math.pi * halves * weights * np.sin(angles) ** 2 / rates
+        return -np.sum(shares * np.expm1(-rates * self.mu * t))

@@ -1,0 +1,25 @@
+from qtsxl.core import STATES, WAITS, WhatIf, model
+from qtsxl.models.birth_death import STATE_LIMIT
+from qtsxl.models.kinds import ArrivalRate, Capacity, ServiceRate
+from qtsxl.models.multi_server.mmck import MEASURES, MMCK
+
+
+@model(
+    "M/M/1/K: one server, limited room",
+    source="Shortle §3.5; Kleinrock §3.6; Cinlar",
+    rank=2,
+    measures=MEASURES,
+    example={"lam": 4, "mu": 5, "k": 6, "t": 0.5},
+    views=(STATES, WAITS, WhatIf("What if the room changes", "PBLOCK; RHO; WQ", vary="k")),
+    limits=STATE_LIMIT,
+)
+class MM1K(MMCK):
+    """Customers arrive at random at one server with exponential service times, and there is room for k in all,
+    the one in service included. Whoever finds it full is lost, so any load has a steady state. Waits are those
+    of the customers who get in. For several servers use MMCK, and for other service times MG1K.
+    """
+
+    lam: ArrivalRate
+    mu: ServiceRate
+    k: Capacity
+    c = 1

@@ -1,0 +1,29 @@
+import math
+
+from qtsxl.core import STATES, model
+from qtsxl.models.kinds import ArrivalRate, Capacity, InitialCount, ServiceRate
+from qtsxl.models.time_varying.mmct import LIMITS, MEASURES, MMCT
+from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment
+
+
+@model(
+    "M/M/1 and M/M/1/K at time t",
+    source="Shortle §3.11.1-3.11.2",
+    rank=1,
+    measures=MEASURES,
+    example={"lam": 2, "mu": 3, "t": 5, "n0": 6},
+    views=(STATES, OVER_TIME),
+    limits=LIMITS,
+)
+class MM1T(MMCT):
+    """The M/M/1 queue a time t after it opens with n0 customers present, before it has settled down. Every result
+    is for that moment. Any load is allowed, so it also shows how fast an overloaded queue grows. For the long run
+    use MM1 or MM1K, and for several servers MMCT.
+    """
+
+    lam: ArrivalRate
+    mu: ServiceRate
+    t: Moment
+    n0: InitialCount = 0
+    k: Capacity = math.inf
+    c = 1
