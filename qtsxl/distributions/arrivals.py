@@ -54,8 +54,7 @@ def _solve(time: Distribution, rate: float, count: int) -> Arrivals:
 
 def _through_phases(time: PhaseType, rate: float, count: int) -> tuple[np.ndarray, float, float]:
     """The terms, P(A ≥ count) and E[max(A − count, 0)], from the phase at each arrival."""
-    phase, t = time.phase_type
-    sojourns = np.maximum(np.linalg.inv(rate * np.eye(len(t)) - t), 0.0)
+    phase, sojourns = time.phase_type[0], time.sojourns(rate)
     step, finish = rate * sojourns, sojourns @ time.exit_rates
     pmf = np.zeros(count)
     for n in range(count):
@@ -63,7 +62,7 @@ def _through_phases(time: PhaseType, rate: float, count: int) -> tuple[np.ndarra
         phase = phase @ step
         if n % _ROWS == 0 and phase.sum() < UNDERFLOW:
             return pmf, 0.0, 0.0
-    return pmf, float(phase.sum()), float(rate * phase @ np.linalg.solve(-t, np.ones(len(t))))
+    return pmf, float(phase.sum()), float(rate * phase @ time.sojourns(0.0).sum(axis=1))
 
 
 def _by_quadrature(time: Distribution, rate: float, count: int) -> tuple[np.ndarray, float, float]:

@@ -10,8 +10,8 @@ from qtsxl.distributions.base import Distribution
 from qtsxl.distributions.gamma import Erlang, Exponential, Gamma
 from qtsxl.distributions.matching import balanced_shares, weibull_shape
 from qtsxl.distributions.normal import Normal
-from qtsxl.distributions.phase_type import Hyperexponential
 from qtsxl.distributions.skewed import Lognormal, Weibull
+from qtsxl.distributions.stages import Hyperexponential
 
 Estimates = tuple[np.ndarray, ...]
 """One column for each parameter, with a row for each sample."""

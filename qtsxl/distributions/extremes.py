@@ -85,13 +85,13 @@ class Extreme:
     @cached_property
     def _edges(self) -> np.ndarray:
         """Panels on which the CDF is smooth: the quantiles of each part, and of the extreme of its copies."""
-        tails = scipy.special.ndtr(-np.arange(0, 37.1, 0.5))
+        tails = scipy.special.ndtr(-np.arange(0, 37.1, 1.0))
         logs = np.r_[np.log(tails), np.log1p(-tails)]
         points = []
         for law, n in self.parts:
             if law.atoms is None:
                 levels = np.r_[tails, np.exp(logs / n), -np.expm1(logs / n)]
-                levels = levels[(levels > 0) & (levels <= 0.5)]
+                levels = np.unique(levels[(levels > 0) & (levels <= 0.5)])
                 points += [law.quantile(levels), law.isf(levels), np.array(law.kinks)]
             else:
                 points.append(law.quadrature(negligible=0)[0])

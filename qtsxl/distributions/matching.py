@@ -10,8 +10,8 @@ from qtsxl.core.errors import QueueError, require_size, show
 from qtsxl.distributions.base import Distribution
 from qtsxl.distributions.discrete import Constant
 from qtsxl.distributions.gamma import Erlang, Exponential, Gamma
-from qtsxl.distributions.phase_type import MOST_STAGES, Coxian, Hyperexponential, Hypoexponential
 from qtsxl.distributions.skewed import Lognormal, Pareto, Weibull, weibull_scv
+from qtsxl.distributions.stages import MOST_STAGES, Coxian, Hyperexponential, Hypoexponential
 
 
 def match(mean: float, scv: float, family: str = "auto", p: float | None = None) -> Distribution:

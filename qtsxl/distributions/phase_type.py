@@ -1,4 +1,4 @@
-"""The time until a Markov chain leaves its phases: in general, and in three named layouts."""
+"""The time until a Markov chain leaves its phases."""
 
 from functools import cached_property
 from math import comb, inf
@@ -10,10 +10,10 @@ from qtsxl.core.arrays import frozen
 from qtsxl.core.errors import QueueError, require_size
 from qtsxl.distributions.base import Rule
 from qtsxl.distributions.continuous import Continuous
-from qtsxl.distributions.parameters import LARGEST, Parameter, normalized, require_pairs
+from qtsxl.distributions.parameters import LARGEST, Parameter, normalized
 from qtsxl.distributions.special import in_blocks
+from qtsxl.numerics import gth
 
-MOST_STAGES = 1000
 MOST_PHASES = 200
 """Of a full matrix, which costs a factorization for each argument of the transform."""
 _JUMPS = 30
@@ -95,7 +95,11 @@ class PhaseType(Continuous):
     @cached_property
     def _sojourns(self) -> np.ndarray:
         """(−T)⁻¹: the mean time spent in each phase, from each."""
-        return np.maximum(np.linalg.inv(-self.phase_type[1]), 0.0)
+        return self.sojourns(0.0)
+
+    def sojourns(self, rate: float) -> np.ndarray:
+        """(rate·I − T)⁻¹: the same until an independent event of this rate, found without subtraction."""
+        return gth.Absorbing(self._chain[1], self.exit_rates + rate).solve(np.eye(self.phases))
 
     def _remaining(self, n: int) -> np.ndarray:
         """E[Xⁿ] from each phase."""
@@ -134,15 +138,23 @@ class PhaseType(Continuous):
             power = power @ power
         return rate, jump, powers
 
+    def _after_jumps(self, start: np.ndarray) -> np.ndarray:
+        """Row j is where the chain is after j jumps, over j!."""
+        rows = [np.append(start, 0.0)]
+        for j in range(1, _JUMPS):
+            rows.append(rows[-1] @ self._uniformized[1] / j)
+        return np.array(rows)
+
+    @cached_property
+    def _first_jumps(self) -> np.ndarray:
+        return self._after_jumps(self.phase_type[0])
+
     def _observe(
         self, x: np.ndarray, reward: np.ndarray, finished: float = 0.0, start: np.ndarray | None = None
     ) -> np.ndarray:
         """The mean reward of the phase in which the chain is at time x."""
-        rate, jump, powers = self._uniformized
-        first = np.append(self.phase_type[0] if start is None else start, 0.0)
-        after_jumps = [first]
-        for j in range(1, _JUMPS):
-            after_jumps.append(after_jumps[-1] @ jump / j)
+        rate, _, powers = self._uniformized
+        after_jumps = self._first_jumps if start is None else self._after_jumps(start)
 
         def block(x: np.ndarray) -> np.ndarray:
             whole, part = np.divmod(np.clip(x * rate, 0, 2.0 ** (len(powers) - 1)), 1.0)
@@ -152,7 +164,8 @@ class PhaseType(Continuous):
                     break
                 half = np.floor(whole / 2)
                 odd, whole = whole > 2 * half, half
-                state[odd] = state[odd] @ power
+                if odd.any():
+                    state[odd] = state[odd] @ power
             return state @ np.append(reward, finished)
 
         return in_blocks(block, x, self.phases + _JUMPS)
@@ -219,79 +232,3 @@ def _one_jump_time(jump: np.ndarray) -> np.ndarray:
         term = term @ jump / j
         total = total + term
     return total / np.e
-
-
-def _stage_rates(family: str, means: np.ndarray) -> np.ndarray:
-    if not len(means):
-        raise QueueError(f"In {family}(…), means must hold at least one number.")
-    require_size(len(means), MOST_STAGES, "stages", "use fewer, or gamma(…)")
-    return 1 / means
-
-
-STAGE_MEANS = Parameter("means", "Mean of each stage", [1, 2], time=1, rank=1)
-
-
-class Hyperexponential(PhaseType):
-    family = "hyperexp"
-    title = "Hyperexponential"
-    parameters = (
-        Parameter("probs", "Probability of each branch", [0.3, 0.7], rank=1, low=0, high=1),
-        Parameter("means", "Mean of each branch", [1, 4], time=1, rank=1),
-    )
-    probs: np.ndarray
-    means: np.ndarray
-
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        require_pairs(self.family, probs=self.probs, means=self.means)
-        rates = _stage_rates(self.family, self.means)
-        return normalized(self.family, "probs", self.probs), np.zeros((len(rates), len(rates))), rates
-
-    def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        start, _, rates = self._chain
-        return rng.standard_exponential(size) / rng.choice(rates, size, p=start)
-
-    def _observe(
-        self, x: np.ndarray, reward: np.ndarray, finished: float = 0.0, start: np.ndarray | None = None
-    ) -> np.ndarray:
-        first = self.phase_type[0] if start is None else start
-
-        def block(x: np.ndarray) -> np.ndarray:
-            decay = np.outer(-np.maximum(x, 0), self.exit_rates)
-            return np.exp(decay) @ (first * reward) - finished * (np.expm1(decay) @ first)
-
-        return in_blocks(block, x, self.phases)
-
-
-class Coxian(PhaseType):
-    family = "coxian"
-    title = "Coxian"
-    parameters: ClassVar[tuple[Parameter, ...]] = (
-        STAGE_MEANS,
-        Parameter("cont", "Probability of going on after each stage", [0.4], rank=1, low=0, high=1),
-    )
-    means: np.ndarray
-    cont: np.ndarray
-
-    def _layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        rates = _stage_rates(self.family, self.means)
-        cont = self._going_on()
-        return np.eye(1, len(rates))[0], np.diag(rates[:-1] * cont, k=1), rates * np.append(1 - cont, 1.0)
-
-    def _going_on(self) -> np.ndarray:
-        size = len(self.means)
-        # A last entry of 0 only repeats that the time ends there.
-        cont = self.cont[:-1] if len(self.cont) == size and not self.cont[-1] else self.cont
-        if len(cont) != size - 1:
-            raise QueueError(
-                f"In coxian(…), cont needs a number for each stage but the last: {size - 1}, not {len(cont)}."
-            )
-        return cont
-
-
-class Hypoexponential(Coxian):
-    family = "hypoexp"
-    title = "Hypoexponential"
-    parameters = (STAGE_MEANS,)
-
-    def _going_on(self) -> np.ndarray:
-        return np.ones(len(self.means) - 1)

@@ -107,7 +107,10 @@ def _smooth_sum(parts: Copies) -> Total:
         return parts[0][0]
     if all(law.phases for law, _ in parts) and sum(n * law.phases for law, n in parts) <= MOST_PHASES:
         return _in_series([law.phase_type for law, n in parts for _ in range(n)])
-    return _Pair(parts[0][0], parts[-1][0]) if count == 2 else InvertedSum(parts)
+    # With many phases the transform is much cheaper than the density.
+    if count == 2 and all(law.phases <= MOST_PHASES or isinstance(law, Gamma) for law, _ in parts):
+        return _Pair(parts[0][0], parts[-1][0])
+    return InvertedSum(parts)
 
 
 def _in_series(stages: list[Any]) -> PhaseType:

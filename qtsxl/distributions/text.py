@@ -13,8 +13,9 @@ from qtsxl.distributions.discrete import Constant, Discrete, Empirical
 from qtsxl.distributions.gamma import Erlang, Exponential, Gamma
 from qtsxl.distributions.normal import Normal
 from qtsxl.distributions.parameters import Parameter, write
-from qtsxl.distributions.phase_type import Coxian, Hyperexponential, Hypoexponential, PhaseType
+from qtsxl.distributions.phase_type import PhaseType
 from qtsxl.distributions.skewed import Lognormal, Pareto, Weibull
+from qtsxl.distributions.stages import Coxian, Hyperexponential, Hypoexponential
 
 FAMILIES: dict[str, type[Distribution]] = {
     family.family: family

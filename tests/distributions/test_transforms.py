@@ -38,3 +38,12 @@ def test_closed_forms_at_high_frequency(text):
     nodes, weights = d.quadrature(breaks=np.arange(0, 13, 0.002))
     assert_allclose(d.lst(s), np.exp(np.outer(-s, nodes)) @ weights, atol=1e-12)
     assert_allclose(d.sf_lst(s), -np.expm1(np.outer(-s, nodes)) @ weights / s, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    "d", [Lognormal(1, 0.05), Lognormal(1, 30), Weibull(0.2, 1), Weibull(9, 1), Pareto(3, 1)], ids=str
+)
+@pytest.mark.parametrize("s", [0.9, 400, 1e6])
+def test_a_tiny_real_transform_keeps_its_digits(d, s):
+    nodes, weights = d.quadrature(rate=s, negligible=1e-300)
+    assert d.lst(s) == pytest.approx(weights @ np.exp(-s * nodes), rel=1e-11, abs=1e-290)
