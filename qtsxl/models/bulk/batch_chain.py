@@ -47,7 +47,10 @@ class BatchChain:
         """The mean and variance of `ahead`: an entry, and then a geometric number of steps up."""
         step, odds = Counts(self._places, first=1), self.rho / self.idle
         climb = odds * step.mean()
-        return self._entry.mean() + climb, self._entry.variance() + odds * step.variance() + climb**2 + climb * step.mean()
+        return (
+            self._entry.mean() + climb,
+            self._entry.variance() + odds * step.variance() + climb** 2 + climb * step.mean(),
+        )
 
     @cached_property
     def ahead(self) -> Counts:

@@ -95,7 +95,9 @@ class MEK1(StagedQueue):
         if n == 0:
             return 1 - self.RHO
         work, first, stop = self._work, (n - 1) * self.stages, n * self.stages
-        beyond = work.pmf(max(first, work.last + 1)) * np.sum(work.ratio ** np.arange(min(stop - work.last - 1, self.stages)))
+        beyond = work.pmf(max(first, work.last + 1)) * np.sum(
+            work.ratio ** np.arange(min(stop - work.last - 1, self.stages))
+        )
         return self.RHO * (work.probs[first:stop].sum() + beyond)
 
 

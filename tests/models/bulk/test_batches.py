@@ -18,7 +18,8 @@ def test_batches_of_one_and_single_stages_are_markovian(lam):
 
 
 @pytest.mark.parametrize(
-    "batch", ["det(value=7)", "geometric(mean=3)", "poisson(mean=2)", "discrete(values=[0, 2, 10], probs=[0.2, 0.7, 0.1])"]
+    "batch",
+    ["det(value=7)", "geometric(mean=3)", "poisson(mean=2)", "discrete(values=[0, 2, 10], probs=[0.2, 0.7, 0.1])"],
 )
 @pytest.mark.parametrize("lam", [0.01, 0.4])
 def test_batch_arrivals_match_their_chain_far_into_the_tail(lam, batch):
@@ -26,10 +27,10 @@ def test_batch_arrivals_match_their_chain_far_into_the_tail(lam, batch):
     rates = np.triu(scipy.linalg.toeplitz(lam * queue.batch.pdf(n)), 1) + np.diag(np.minimum(n[1:], 4), -1)
     probs = stationary(rates)
     assert [queue.PN(i) for i in range(250)] == pytest.approx(probs[:250], rel=1e-9, abs=0)
-    assert (queue.L, queue.L_VAR) == pytest.approx((n @ probs, (n - n @ probs) ** 2 @ probs), rel=1e-9)
+    assert pytest.approx((n @ probs, (n - n @ probs) ** 2 @ probs), rel=1e-9) == (queue.L, queue.L_VAR)
     found = np.convolve(probs, queue.batch.sf(n) / queue.batch.mean)[4:600]
     assert queue.WQ_SF(30) == pytest.approx(found @ scipy.special.gammaincc(n[1:-3], 120), rel=1e-9, abs=0)
-    assert (queue.WQ, queue.WQ_VAR, queue.W) == pytest.approx((queue.wait.mean, queue.wait.variance, queue.stay.mean))
+    assert pytest.approx((queue.wait.mean, queue.wait.variance, queue.stay.mean)) == (queue.WQ, queue.WQ_VAR, queue.W)
 
 
 @pytest.mark.parametrize("rho", [1e-6, 0.5, 0.999])

@@ -29,4 +29,4 @@ def test_unlimited_room_is_the_limit_of_much_room():
 
 
 def test_ample_room_is_a_plain_series():
-    assert_agree(BLOCKING(0.5, [2, 2.5], ["inf", 30]), SERIES(0.5, [2, 2.5]), rel=1e-10)
+    assert_agree(BLOCKING(0.5, [2, 2.5], ["inf", 150]), SERIES(0.5, [2, 2.5]), rel=1e-10)

@@ -2,7 +2,6 @@ import mpmath
 import numpy as np
 import pytest
 
-
 from qtsxl import CLOSED, CLOSEDLD, CLOSEDMULTI, CYCLIC, JACKSON, MMC, OPENLD, OPENMULTI, QNA, SERIES
 from qtsxl.numerics.gth import stationary
 from tests.models.scenarios import assert_agree
@@ -16,7 +15,9 @@ def mva(m, demands, c):
     with mpmath.workdps(400):
         probs = [[mpmath.mpf(1)] for _ in c]
         for n in range(1, m + 1):
-            terms = [[p * d / min(j, k) for j, p in enumerate(row, 1)] for row, d, k in zip(probs, demands, c, strict=True)]
+            terms = [
+                [p * d / min(j, k) for j, p in enumerate(row, 1)] for row, d, k in zip(probs, demands, c, strict=True)
+            ]
             times = [mpmath.fdot(row, range(1, n + 1)) for row in terms]
             rate = n / mpmath.fsum(times)
             probs = [[1 - rate * mpmath.fsum(row), *(rate * term for term in row)] for row in terms]
