@@ -1,0 +1,114 @@
+"""The distribution of a delay cycle: the delay, and then the time to clear all who have gathered."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import scipy
+
+from qtsxl.core import QueueError, require_size
+from qtsxl.distributions import Distribution, arrivals_during
+from qtsxl.distributions.base import Rule
+from qtsxl.models.multi_server.falls import Falls
+from qtsxl.numerics import poisson
+from qtsxl.numerics.inversion import Edges, Line, Window
+
+_POINTS = 12  # that stand for the delay within one panel
+_MOST_PANELS = 5000
+_MOST_NUMBERS = 2**24
+_WAY_OUT = "ask about a shorter time, or use MEAN and VAR"
+
+
+@dataclass(frozen=True, eq=False)
+class CycleLength:
+    """`falls` has the levels from 1 to c."""
+
+    delay: Distribution
+    falls: Falls
+    n0: int
+
+    def transform(self, s: float) -> float:
+        lam = self.falls.lam
+        log_first, unfinished, extra = self._clearing(np.array([s]))
+        # E[exp(−s·delay); n arrivals] is a multiple of the chance of n arrivals at the rate lam + s.
+        counts = arrivals_during(self.delay, lam + s, len(extra)).pmf * (lam / (lam + s)) ** np.arange(len(extra))
+        return (np.exp(log_first) * self.delay.lst(s + lam * unfinished) + counts @ extra)[0]
+
+    def cdf(self, t: float) -> float:
+        """For each length of delay the rest is smooth, so inverting its transform meets no jump or kink."""
+        delays, weights = self._delays_within(t)
+        left = np.maximum(t - delays, 1e-13 / self.falls.leaving[-1])
+        octaves = np.ceil(np.log2(left))
+        total = 0.0
+        for octave in np.unique(octaves):
+            top, chosen = 2.0**octave, octaves == octave
+            transform = partial(self._shifted, delays[chosen], weights[chosen], left[chosen] - top)
+            value, error = Window(transform, top, Edges()).at(top, enough=1e-9)
+            if not error < 1e-7:
+                raise QueueError(f"The cycle's length varies too little for its CDF to be computed: {_WAY_OUT}.")
+            total += value
+        return total
+
+    def _shifted(self, delays: np.ndarray, weights: np.ndarray, shifts: np.ndarray, line: Line) -> np.ndarray:
+        """The transform of Σ weight·P(rest ≤ time + shift | delay)."""
+        s, size = line.s, max(len(delays), len(self.falls.leaving))
+        require_size(len(s) * size, 2 * _MOST_NUMBERS, "terms", _WAY_OUT)
+        log_first, unfinished, extra = self._clearing(s)
+        total = np.zeros_like(s)
+        for part in np.array_split(np.arange(len(delays)), len(delays) * len(s) // 500_000 + 1):
+            means, moved = self.falls.lam * delays[part, None], np.outer(shifts[part], s)
+            counts = poisson.pmf(np.arange(len(extra), dtype=float), means + np.zeros(len(extra)))
+            total += weights[part] @ (np.exp(log_first - means * unfinished + moved) + counts @ extra * np.exp(moved))
+        return total / s
+
+    def _clearing(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The transform of the time to clear n0 + n is first·γⁿ + extra[n], where γ is that of T(c), and `extra`
+        ends where n0 + n reaches c − 1. Returns log(first), 1 − γ and extra.
+        """
+        odds = np.array(list(self.falls.odds(s))[::-1])
+        logs = -scipy.special.log1p(odds)
+        cleared = np.vstack([np.zeros_like(s), np.cumsum(logs[:-1], axis=0)])
+        log_first = cleared[-1] + (self.n0 + 1 - len(odds)) * logs[-1]
+        few = cleared[self.n0 : -1]
+        extra = np.exp(few) - np.exp(log_first + np.outer(np.arange(len(few)), logs[-1]))
+        return log_first, odds[-1] / (1 + odds[-1]), extra
+
+    def _delays_within(self, t: float) -> Rule:
+        """A short quadrature over the delays up to t, on panels no wider than the spread of the rest."""
+        low, high = self.delay.quantile(1e-12), min(t, self.delay.isf(1e-12))
+        if low > t:
+            return np.zeros(0), np.zeros(0)
+        if self.delay.atoms is not None and len(self.delay.atoms[0]) <= 10 * _POINTS:
+            values, probs = self.delay.atoms
+            return values[values <= t], probs[values <= t]
+        lam, rate = self.falls.lam, self.falls.leaving[-1]
+        edges = np.unique(np.r_[low, high, _squares(low, high, lam), t - _squares(t - high, t - low, rate + lam)])
+        edges = edges[(edges >= low) & (edges <= high)]
+        delays, weights = self.delay.quadrature(breaks=edges)
+        inside = (delays >= low) & (delays <= high)
+        return (
+            _condensed(delays[inside], weights[inside], edges)
+            if high > low
+            else (edges, weights[inside].sum(keepdims=True))
+        )
+
+
+def _squares(low: float, high: float, rate: float) -> np.ndarray:
+    """Times about three standard deviations of a Poisson count apart."""
+    first, last = math.sqrt(rate * low), math.sqrt(rate * high)
+    require_size((last - first) / 1.5, _MOST_PANELS, "steps over the length of the delay", _WAY_OUT)
+    return (first + np.arange(0, last - first, 1.5)) ** 2 / rate
+
+
+def _condensed(nodes: np.ndarray, weights: np.ndarray, edges: np.ndarray) -> Rule:
+    """A rule with a few nodes in each panel, which gives the same sum for any polynomial of low degree on it."""
+    legendre = np.polynomial.legendre
+    points, sizes = legendre.leggauss(_POINTS)
+    panel = np.searchsorted(edges, nodes).clip(1, len(edges) - 1) - 1
+    middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
+    terms = legendre.legvander((nodes - middles[panel]) / halves[panel], _POINTS - 1) * weights[:, None]
+    used, firsts = np.unique(panel, return_index=True)
+    moments = np.add.reduceat(terms, firsts) * (np.arange(_POINTS) + 0.5)
+    condensed = moments @ legendre.legvander(points, _POINTS - 1).T * sizes
+    return (middles[used, None] + halves[used, None] * points).ravel(), condensed.ravel()

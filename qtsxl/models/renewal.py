@@ -1,0 +1,24 @@
+"""What the models share whose arrivals come at independent gaps of any distribution."""
+
+from qtsxl.core import STATES, Curve, cached
+from qtsxl.distributions import Distribution
+from qtsxl.models.waits import Waiting
+from qtsxl.numerics.roots import find_crossing
+
+FOUND = Curve("Number in the system: over time, and as arrivals find it", "PN; QN", stop=STATES.stop)
+
+
+class Renewal(Waiting):
+    arrival: Distribution
+
+    @cached
+    def lam(self) -> float:  # type: ignore[override]
+        return 1 / self.arrival.mean
+
+
+def arrival_root(arrival: Distribution, rate: float) -> tuple[float, float]:
+    """The z in [0, 1) with z = A*(rate·(1 − z)), and 1 − z, each to full precision. Needs rate·mean > 1."""
+    # Written with the transform of the survival function, the equation loses its other root, at 1.
+    decay = min(find_crossing(lambda s: 1 - rate * arrival.sf_lst(s), rate / 2), rate)
+    gap = decay / rate
+    return (arrival.lst(decay) if gap > 0.5 else 1 - gap), gap
