@@ -1,5 +1,6 @@
 """Transforms that have no closed form, by integration along a ray in the complex plane."""
 
+from functools import cached_property
 from math import factorial, inf, log, pi
 
 import numpy as np
@@ -19,7 +20,10 @@ class Skewed(Continuous):
     so a few hundred nodes serve every s at once, whatever its frequency.
     """
 
-    scale: float
+    @cached_property
+    def scale(self) -> float:
+        """A typical size. A parameter of this name hides the property."""
+        raise NotImplementedError
 
     @property
     def decay_rate(self) -> float:

@@ -133,7 +133,7 @@ class _Steps:
         return np.searchsorted(self.x, x + self.slack - self.y, side="right")
 
     def cdf(self, x: float) -> float:
-        return self.q @ self.below[self._passed(x)]
+        return float(self.q @ self.below[self._passed(x)])
 
     def pdf(self, x: float) -> float:
         last = self._passed(x) - 1
