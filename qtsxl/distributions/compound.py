@@ -122,7 +122,7 @@ class Residual(Plain):
 
     def edges(self, horizon: float) -> Edges:
         drops = Plain(self.law).edges(horizon).jumps
-        return Edges(kinks=(_AT_ZERO + drops * -1) * (1 / self.law.mean))
+        return Edges(kinks=(AT_ZERO + drops * -1) * (1 / self.law.mean))
 
 
 @lru_cache(maxsize=16)
@@ -257,10 +257,10 @@ class RandomSum(RandomTime):
 
     def edges(self, horizon: float) -> Edges:
         if not self._some:
-            return Edges(_AT_ZERO)
+            return Edges(AT_ZERO)
         term = self.term.edges(horizon)
         if not len(term.jumps):
-            return Edges(_AT_ZERO * self.number.pmf(0), term.kinks * self.number.pmf(1))
+            return Edges(AT_ZERO * self.number.pmf(0), term.kinks * self.number.pmf(1))
         counts, sums = sums_of_draws(term.jumps, horizon, lambda n, places: self._chance(n))
         return Edges(Spikes.merged(sums.places, sums.sizes * self._chance(counts), sums.missed))
 
@@ -277,5 +277,5 @@ def geometric(ratio: float, gap: float) -> Counts:
     return Counts(np.array([gap]), ratio=ratio, gap=gap)
 
 
-_AT_ZERO = Spikes(np.zeros(1), np.ones(1))
+AT_ZERO = Spikes(np.zeros(1), np.ones(1))
 NO_TIME = Plain(Constant(0))

@@ -93,10 +93,11 @@ class Sequence:
 
     `solve(count)` gives the first terms. Once the terms from `settled` on have become geometric, or have
     underflowed, the rest follow from that. A heavy tail never does: give it `settled` = inf.
+    Where the first terms may underflow, `fewest` must reach past the peak.
     """
 
-    def __init__(self, solve: Callable[[int], np.ndarray], settled: float, most: int = 2**16) -> None:
-        self._solve, self._settled, self._most = solve, settled, most
+    def __init__(self, solve: Callable[[int], np.ndarray], settled: float, most: int = 2**16, fewest: int = 0) -> None:
+        self._solve, self._settled, self._most, self._fewest = solve, settled, most, max(fewest, 128)
         self._state: tuple[np.ndarray, float | None] = np.empty(0), None
 
     def at(self, n: Any) -> Any:
@@ -122,7 +123,7 @@ class Sequence:
             if len(terms) >= self._most:
                 require_size(n + 1, self._most, "state probabilities", "ask about a smaller number")
             # Go straight to n, unless the sequence may turn geometric well before it.
-            wanted = max(128, 2 * len(terms), min(n + 1, 2 * self._settled) if n < self._most else 0)
+            wanted = max(self._fewest, 2 * len(terms), min(n + 1, 2 * self._settled) if n < self._most else 0)
             terms = self._solve(min(2 ** math.ceil(math.log2(wanted)), self._most))
             slope = self._slope(terms)
             self._state = terms, slope

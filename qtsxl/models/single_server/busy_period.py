@@ -14,7 +14,6 @@ import numpy as np
 
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.compound import MANY_ATOMS, Plain, RandomTime
-from qtsxl.distributions.tails import Tail
 from qtsxl.numerics import poisson
 from qtsxl.numerics.inversion import Edges, Line
 from qtsxl.numerics.spikes import Spikes, sums_of_draws
@@ -49,9 +48,10 @@ class BusyPeriod(RandomTime):
         low, high = self.service.support
         return low, math.inf if self.lam else high
 
-    def tail(self) -> Tail:
-        # The sums of a large sample's values leave a fine raggedness, which is dear to follow and no use.
-        return Tail(self, enough=2e-7 if is_large_sample(self.service) else 0.0)
+    @property
+    def enough(self) -> float:
+        """The sums of a large sample's values leave a raggedness of about this size, which is dear to follow."""
+        return 2e-7 if is_large_sample(self.service) else 0.0
 
     def complement(self, line: Line | None) -> Any:
         return self.service.sf(0.0) if line is None else _solve(self, line)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qtsxl.core import QueueError, cached, measure, show
-from qtsxl.distributions import Distribution, arrivals_during
+from qtsxl.core import QueueError, WhatIf, cached, measure, show
+from qtsxl.distributions import Arrivals, Distribution, arrivals_during
 from qtsxl.distributions.compound import Plain, RandomSum, RandomTime, Residual, geometric, in_own_unit
 from qtsxl.distributions.tails import Tail
 from qtsxl.models.kinds import Count, Level, Time
@@ -18,6 +18,10 @@ ACCURACY = (
     "digits far into the tail; a point where that cannot be reached is refused."
 )
 STATE_LIMIT = "With lognormal, Weibull or Pareto times, PN reaches to n = 65,535."
+MORE_ARRIVALS = WhatIf(
+    "What if the arrival rate changes", "WQ; W; RHO", vary="lam", start="0.1*{lam}/{RHO}", stop="0.95*{lam}/{RHO}"
+)
+_FEW_ARRIVALS = 4096
 
 
 def require_spare_time(
@@ -38,18 +42,43 @@ def settles_after(rate: float, *times: Distribution) -> float:
     return max((math.sqrt(rate * time.isf(1e-16)) + 6) ** 2 for time in times)
 
 
+def are_few(time: Distribution, rate: float) -> bool:
+    """Whether the chance of more than a few thousand arrivals during the time underflows."""
+    return bool(arrivals_during(time, rate, _FEW_ARRIVALS).sf[-1] < series.UNDERFLOW)
+
+
+def arrivals_in(time: Distribution, rate: float, count: int) -> Arrivals:
+    """`arrivals_during`, without the work of terms that underflow."""
+    if count > _FEW_ARRIVALS and are_few(time, rate):
+        return Arrivals(*(series.padded(terms, count) for terms in arrivals_during(time, rate, _FEW_ARRIVALS)))
+    return arrivals_during(time, rate, count)
+
+
+def chance_of_arrivals(time: Distribution, rate: float, n: int) -> float:
+    return 0.0 if n > _FEW_ARRIVALS and are_few(time, rate) else arrivals_during(time, rate, n + 1).pmf[n]
+
+
+def excess_moments(time: Distribution, rate: float, count: int) -> np.ndarray:
+    """E[C(max(A − n, 0), k)] for the arrivals A during the time: a row for k = 1, 2, 3 and a column for each n."""
+    rows = [arrivals_in(time, rate, count).excess]
+    for whole in moment_series(time, 1 / rate, 4)[2:] if rate else (0.0, 0.0):
+        passed = np.append(0.0, np.cumsum(rows[-1][1:]))
+        rows.append(np.full(count, whole) if whole == math.inf else np.maximum(whole - passed, 0))
+    return np.array(rows)
+
+
 def left_waiting(lam: float, service: Distribution, source: np.ndarray, count: int) -> np.ndarray:
     """The M/G/1 recursion, which balances the crossings of each level and never subtracts.
 
     With A the arrivals in a service, x[n]·P(A = 0) = source[n] + Σ x[j]·P(A > n − j), over j below n.
     """
-    arrivals = arrivals_during(service, lam, count)
+    arrivals = arrivals_in(service, lam, count)
     return series.renewal(source, arrivals.sf, arrivals.pmf[0], count)
 
 
 def left_behind(lam: float, service: Distribution, count: int, first: Distribution | None = None) -> np.ndarray:
     """The chances that a departure leaves 0, 1, … behind, relative to that of 0. `first` opens a busy period."""
-    entering = arrivals_during(first or service, lam, count).sf
+    entering = arrivals_in(first or service, lam, count).sf
     return np.append(1.0, left_waiting(lam, service, entering, count)[:-1])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qtsxl.core import STATES, WAITS, Beside, Number, SpecialCase, WhatIf, cached, measure, model
 from qtsxl.core.units import MIXED, PROBABILITY, TIME, TIME_SQUARED
-from qtsxl.distributions import Constant, Distribution, arrivals_during
+from qtsxl.distributions import Constant
 from qtsxl.distributions.compound import RandomTime
 from qtsxl.distributions.kinds import ServiceTime
 from qtsxl.distributions.tails import Tail
@@ -16,8 +16,10 @@ from qtsxl.models.queue import Queue, is_stable
 from qtsxl.models.single_server.busy_period import BusyPeriod, busy_variance
 from qtsxl.models.single_server.general_service import (
     ACCURACY,
+    MORE_ARRIVALS,
     STATE_LIMIT,
     GeneralService,
+    chance_of_arrivals,
     left_behind,
     mean_wait,
     moment_of,
@@ -27,17 +29,6 @@ from qtsxl.models.single_server.general_service import (
     state_sequence,
 )
 from qtsxl.numerics import series
-
-MORE_ARRIVALS = WhatIf(
-    "What if the arrival rate changes", "WQ; W; RHO", vary="lam", start="0.1*{lam}/{RHO}", stop="0.95*{lam}/{RHO}"
-)
-
-
-def arrivals_in(time: Distribution, rate: float, n: int) -> float:
-    """P(n arrivals during the time). A far term is not solved for if those before it have underflowed."""
-    if n > 4096 and arrivals_during(time, rate, 4096).sf[-1] < series.UNDERFLOW:
-        return 0.0
-    return arrivals_during(time, rate, n + 1).pmf[n]
 
 
 @model(
@@ -140,7 +131,8 @@ class MG1(GeneralService):
 
     @cached
     def _busy_tail(self) -> Tail:
-        return BusyPeriod(self.lam, self.service).tail()
+        period = BusyPeriod(self.lam, self.service)
+        return Tail(period, enough=period.enough)
 
     def _wait_series(self, n: int) -> np.ndarray:
         """Takács's recurrence for E[waitᵏ]/k! up to k = n, in units of the mean service time."""
@@ -148,6 +140,11 @@ class MG1(GeneralService):
             return series.padded(np.ones(1), n + 1)
         residual = moment_series(self.service, self.service.mean, n + 2)[1:]
         return series.renewal(np.array([1 - self.load]), self.load * residual, 1 - self.load, n + 1)
+
+    def stay_moment(self, n: int, per: float = 1.0) -> float:
+        """E[(per·T)ⁿ] for the time T in the system."""
+        service = moment_series(self.service, self.service.mean, n + 1)
+        return moment_of(self._wait_series(n) @ service[::-1], per * self.service.mean, n)
 
     @measure
     def WQ(self) -> float:
@@ -165,8 +162,7 @@ class MG1(GeneralService):
     @measure("Moment n of the time in the system", "E[Tⁿ]", MIXED)
     def W_MOMENT(self, n: MomentOrder) -> float:
         """The average of the nth power of the time in the system: its mean for n = 1."""
-        service = moment_series(self.service, self.service.mean, n + 1)
-        return moment_of(self._wait_series(n) @ service[::-1], self.service.mean, n)
+        return self.stay_moment(n)
 
     @measure("Mean service left, seen by an arrival", "", TIME)
     def RESIDUAL_MEAN(self) -> float:
@@ -176,7 +172,7 @@ class MG1(GeneralService):
     @measure("Chance of n arrivals during a service", "kn", PROBABILITY)
     def ARRIVALS_PN(self, n: Count) -> float:
         """The chance that exactly n customers arrive while one customer is being served."""
-        return arrivals_in(self.service, self.lam, n)
+        return chance_of_arrivals(self.service, self.lam, n)
 
     @measure
     def BUSY_MEAN(self) -> float:

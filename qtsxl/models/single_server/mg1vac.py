@@ -1,0 +1,235 @@
+"""M/G/1 queues in which a busy period does not begin in the ordinary way."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from qtsxl.core import STATES, WAITS, Beside, Choice, Curve, Number, QueueError, WhatIf, cached, like, measure, model
+from qtsxl.core.units import COST, COST_RATE, CUSTOMERS, PROBABILITY
+from qtsxl.distributions import Distribution
+from qtsxl.distributions.compound import NO_TIME, Mixture, Plain, RandomTime, Residual
+from qtsxl.distributions.kinds import Duration, ServiceTime
+from qtsxl.models.kinds import ArrivalRate, Count
+from qtsxl.models.queue import Queue
+from qtsxl.models.single_server.general_service import (
+    ACCURACY,
+    MORE_ARRIVALS,
+    STATE_LIMIT,
+    GeneralService,
+    arrivals_in,
+    left_behind,
+    plain_wait,
+    state_sequence,
+)
+from qtsxl.models.single_server.mg1 import MG1
+from qtsxl.numerics import series
+from qtsxl.numerics.roots import first_whole
+
+# fmt: off
+Vacation = Annotated[Distribution, like(Duration, "Vacation or setup time", "V", finite=True,
+    help="The distribution of the length of one vacation, or of the time needed to get ready.")]
+Policy = Annotated[str, Choice("When the system empties", options=("multiple", "single", "setup"),
+    help="multiple: vacations until somebody waits. single: one, then stand ready. setup: get ready at an arrival.")]
+FirstService = Annotated[Distribution, like(Duration, "First service time", "S0", finite=True,
+    help="The distribution of the service time of a customer who arrives to an empty system.")]
+Threshold = Annotated[int, Number("Number present at which work starts", "N", CUSTOMERS,
+    "Once the system has emptied, the server stays off until this many wait.", low=1, whole=True)]
+StartCost = Annotated[float, Number("Cost of one start", "", COST, "What it costs to switch the server on and off.")]
+HoldingCost = Annotated[float, Number("Cost of a customer's time", "", COST_RATE,
+    "What one customer in the system costs per unit time.")]
+# fmt: on
+
+
+@model(
+    "M/G/1 with vacations or a setup time",
+    source="Shortle §6.1.10",
+    rank=13,
+    measures="Means, PAWAY, Waits, States",
+    example={"lam": 0.6, "service": "erlang(k=2, mean=1)", "vacation": "exp(mean=2)", "t": 3},
+    views=(STATES, WAITS, MORE_ARRIVALS, Beside("WQ", "If the server never left", "MG1_WQ({lam}, {service})")),
+    limits=f"{ACCURACY} {STATE_LIMIT}",
+    errata=("Shortle's (6.46) leaves out that the last of the multiple vacations must see an arrival.",),
+)
+class MG1VAC(GeneralService):
+    """An M/G/1 queue whose server leaves when there is nobody to serve: for a break, for other work, or to be
+    switched off. It may take vacations until it finds somebody waiting, take just one, or need a setup time when
+    the next customer comes. If it waits for a number of customers instead, use MG1N.
+    """
+
+    lam: ArrivalRate
+    service: ServiceTime
+    vacation: Vacation
+    policy: Policy = "multiple"
+
+    @cached
+    def _shares(self) -> tuple[float, float]:
+        """The time spent not serving divides into time away, and time standing ready or switched off."""
+        away = self.lam * self.vacation.mean
+        if self.policy == "multiple":
+            return (1.0, 0.0) if self.vacation.mean else (0.0, 1.0)
+        standing = self.vacation.lst(self.lam) if self.policy == "single" else 1.0
+        return away / (away + standing), standing / (away + standing)
+
+    @cached
+    def wait(self) -> RandomTime:
+        """The ordinary wait, plus that of somebody who arrives while nobody is being served."""
+        away, standing = self._shares
+        warm_up = Plain(self.vacation) if self.policy == "setup" else NO_TIME
+        return plain_wait(self.lam, self.service) + Mixture((away, Residual(self.vacation)), (standing, warm_up))
+
+    @cached
+    def states(self) -> series.Sequence:
+        def solve(count: int) -> np.ndarray:
+            (away, standing), nobody = self._shares, series.padded(np.ones(1), count)
+            if not (mean := self.lam * self.vacation.mean):
+                extra = nobody
+            else:
+                arrivals = arrivals_in(self.vacation, self.lam, count)
+                extra = away / mean * arrivals.sf + standing * (arrivals.pmf if self.policy == "setup" else nobody)
+            return (1 - self.load) * series.product(left_behind(self.lam, self.service, count), extra, count)
+
+        return state_sequence(self.lam, solve, self.service, self.vacation)
+
+    @measure("Share of time away", "", PROBABILITY)
+    def PAWAY(self) -> float:
+        """The fraction of time that the server is on vacation or setting up."""
+        return (1 - self.load) * (self.policy == "multiple" or self._shares[0])
+
+
+@model(
+    "M/G/1 with a different first service",
+    source="Shortle §6.1.10, Example 6.7",
+    rank=15,
+    measures="Means, PWAIT, WQ_CDF, WQ_SF, WQ_INV, W_CDF, W_INV, States",
+    example={"lam": 0.6, "service": "exp(mean=1)", "first": "exp(mean=2.5)", "t": 3},
+    views=(STATES, WAITS, Beside("WQ", "With an ordinary first service", "MG1_WQ({lam}, {service})")),
+    limits=f"{ACCURACY} {STATE_LIMIT}",
+)
+class MG1FIRST(GeneralService):
+    """An M/G/1 queue in which a customer who finds the system empty has a service time of another kind: longer
+    because the machine is cold, say, or shorter because everything lies ready. If getting ready should count as
+    waiting and not as service, use MG1VAC with the policy setup.
+    """
+
+    lam: ArrivalRate
+    service: ServiceTime
+    first: FirstService
+
+    @measure
+    def P0(self) -> float:
+        return (1 - self.load) / (1 - self.load + self.lam * self.first.mean)
+
+    @measure
+    def RHO(self) -> float:
+        return self.lam * self.first.mean / (1 - self.load + self.lam * self.first.mean)
+
+    @property
+    def mean_service(self) -> float:
+        return self.P0 * self.first.mean + self.RHO * self.service.mean
+
+    @property
+    def _delay(self) -> RandomTime:
+        """The wait of those who wait."""
+        return Residual(self.first) + plain_wait(self.lam, self.service)
+
+    @cached
+    def wait(self) -> RandomTime:
+        return Mixture((self.P0, NO_TIME), (self.RHO, self._delay))
+
+    @cached
+    def stay(self) -> RandomTime:
+        return Mixture((self.P0, Plain(self.first)), (self.RHO, self._delay + Plain(self.service)))
+
+    @cached
+    def states(self) -> series.Sequence:
+        def solve(count: int) -> np.ndarray:
+            return self.P0 * left_behind(self.lam, self.service, count, self.first)
+
+        return state_sequence(self.lam, solve, self.service, self.first)
+
+
+@model(
+    "M/G/1 that starts when N are waiting",
+    source="Shortle §7.6.2",
+    rank=14,
+    measures="Means, COST, BEST_THRESHOLD, BEST_COST, CYCLE_MEAN, P0, PN",
+    example={"lam": 0.7, "service": "erlang(k=2, mean=1)", "threshold": 4, "start_cost": 50, "wait_cost": 1},
+    views=(
+        WhatIf("What if the threshold changes", "COST; W; CYCLE_MEAN", vary="threshold", start="1"),
+        Curve("Number in the system", "PN", stop="{threshold} + 4*{L}"),
+    ),
+    limits=STATE_LIMIT,
+)
+class MG1N(Queue):
+    """The N-policy. Starting the server costs money, so once the system empties it stays off until a threshold
+    number of customers wait, and then works until nobody is left. A higher threshold means fewer starts and
+    longer waits, and the model finds the cheapest. Arrivals are random, and service times have any distribution.
+    """
+
+    lam: ArrivalRate
+    service: ServiceTime
+    threshold: Threshold
+    start_cost: StartCost = 0
+    wait_cost: HoldingCost = 1
+
+    def check(self) -> None:
+        _ = self._plain
+
+    @cached
+    def _plain(self) -> MG1:
+        """The number present is this queue's, plus an independent number equally likely to be 0 … N − 1."""
+        return MG1._of({"lam": self.lam, "service": self.service})
+
+    @property
+    def mean_service(self) -> float:
+        return self.service.mean
+
+    @measure
+    def LQ(self) -> float:
+        return self._plain.LQ + (self.threshold - 1) / 2
+
+    @measure
+    def L(self) -> float:
+        return self.LQ + self.RHO
+
+    @measure
+    def WQ(self) -> float:
+        if not self.lam:
+            return math.inf if self.threshold > 1 else 0.0
+        return self.LQ / self.lam
+
+    @measure
+    def PN(self, n: Count) -> float:
+        return self._plain.states.total(max(n + 1 - self.threshold, 0), n) / self.threshold
+
+    @measure
+    def CYCLE_MEAN(self) -> float:
+        return self.threshold / (self.lam * self._plain.P0) if self.lam else math.inf
+
+    @property
+    def _cost_of_starting_at_once(self) -> float:
+        return self.start_cost * self.lam * self._plain.P0
+
+    def _cost(self, threshold: int) -> float:
+        waiting = self.wait_cost and self.wait_cost * (self._plain.L + (threshold - 1) / 2)
+        return waiting + self._cost_of_starting_at_once / threshold
+
+    @measure("Cost per unit time", "", COST_RATE)
+    def COST(self) -> float:
+        """The cost of the customers' time in the system and of the starts, per unit time."""
+        return self._cost(self.threshold)
+
+    @measure("Cheapest threshold", "N*", CUSTOMERS, drops="threshold")
+    def BEST_THRESHOLD(self) -> int:
+        """The threshold with the lowest cost per unit time; of two equally good, the smaller."""
+        saving = 2 * self._cost_of_starting_at_once * (1 - 1e-13)
+        best = first_whole(lambda n: self.wait_cost * n * (n + 1) >= saving, 1, 1e15)
+        if best is None:
+            raise QueueError("Waiting costs next to nothing, so a higher threshold is always cheaper: raise wait_cost.")
+        return best
+
+    @measure("Cost at the cheapest threshold", "", COST_RATE, drops="threshold")
+    def BEST_COST(self) -> float:
+        """The lowest cost per unit time that any threshold gives."""
+        return self._cost(self.BEST_THRESHOLD)
