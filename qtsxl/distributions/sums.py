@@ -137,7 +137,7 @@ class _Steps:
 
     def pdf(self, x: float) -> float:
         last = self._passed(x) - 1
-        return self.q @ np.where(np.abs(self.x[last] + self.y - x) <= self.slack, self.p[last], 0.0)
+        return float(self.q @ np.where(np.abs(self.x[last] + self.y - x) <= self.slack, self.p[last], 0.0))
 
     def quantile(self, p: float) -> float:
         def reached(x: float) -> bool:

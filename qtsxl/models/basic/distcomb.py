@@ -16,6 +16,9 @@ Copies = Annotated[int, Number("Number of copies", "n", PLAIN,
 Other = Annotated[Distribution, like(AnyDistribution, "One further time", "Y")]
 # fmt: on
 
+# From 0, unless the distribution lies far from it.
+_START = "IF(3*{INV(0.001)} < {INV(0.999)}, MIN(0, {INV(0.001)}), {INV(0.001)})"
+
 
 @model(
     "Sum, minimum or maximum of independent times",
@@ -24,7 +27,7 @@ Other = Annotated[Distribution, like(AnyDistribution, "One further time", "Y")]
     measures="MEAN, VAR, CDF, PDF, INV",
     example={"how": "max", "dist": "exp(mean=2)", "n": 4},
     views=(
-        Curve("Distribution of the combined time", "CDF; PDF", start="{INV(0.001)}", stop="{INV(0.999)}"),
+        Curve("Distribution of the combined time", "CDF; PDF", start=_START, stop="{INV(0.999)}"),
         WhatIf("What if there are more copies", "MEAN; INV(0.9)", vary="n"),
     ),
     limits=(

@@ -13,6 +13,7 @@ from qtsxl.numerics.roots import first_whole
 
 MOST_STATES = 1000
 MOST_STEPS = 1e12
+_SCHEMES = "EXACT; EULER({t}/5); TAYLOR2({t}/5); RK4({t}/5)"
 
 # fmt: off
 End = Annotated[float, like(Time, "Time to reach")]
@@ -29,7 +30,7 @@ Allowed = Annotated[float, Number("Error allowed", "ε", PLAIN, "The Poisson pro
     rank=3,
     measures="EXACT, EULER, TAYLOR2, RK4, UNIFORMIZED, TERMS, PTILDE",
     example={"q": [[-2, 2, 0], [3, -5, 2], [0, 6, -6]], "start": [1, 0, 0], "t": 0.5},
-    views=(Columns("The schemes with five steps", "EXACT; EULER({t}/5); TAYLOR2({t}/5); RK4({t}/5)"),),
+    views=(Columns("The schemes with five steps", _SCHEMES, plots=_SCHEMES),),
     limits=f"Up to {MOST_STATES:,} states and a trillion steps. Only EXACT is free of a scheme's error.",
     errata=("Shortle's second-order results at t = 0.02 and 0.03 are 0.0001 too high, from rounding at each step.",),
 )

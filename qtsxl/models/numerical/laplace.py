@@ -6,7 +6,7 @@ import numpy as np
 
 from qtsxl.core import Block, Curve, Model, Number, QueueError, cached, like, measure, model
 from qtsxl.core.units import MIXED, PLAIN
-from qtsxl.models.kinds import MomentOrder, Time
+from qtsxl.models.kinds import MomentOrder
 from qtsxl.models.numerical.coefficients import (
     LIMITS,
     ROOT_PARTS,
@@ -27,7 +27,7 @@ Averaged = Annotated[int, Number("Euler method: partial sums averaged", "m", PLA
     "The last m + 1 partial sums are averaged with binomial weights.", high=1000, whole=True)]
 Terms = Annotated[int, Number("Euler method: terms", "n", PLAIN,
     "The terms that are summed before the averaging starts.", high=1_000_000, whole=True)]
-Instant = Annotated[float, like(Time, help="")]
+Instant = Annotated[float, Number("Time", "t", MIXED, high=1e100, example=1)]
 LaterInstant = Annotated[float, like(Instant, above=True)]
 Point = Annotated[float, Number("Argument of the transform", "s", MIXED, low=-math.inf, example=1)]
 # fmt: on

@@ -8,7 +8,6 @@ import scipy
 from qtsxl.core import (
     Choice,
     Column,
-    Columns,
     Model,
     Number,
     QueueError,
@@ -77,10 +76,7 @@ _CALL_MINUTES = [  # made up
     measures="""BEST, DIST, PARAMS, KS_P, AD_P, CHISQ_P, N, MEAN, SD, CV, LOGLIK, AIC, KS, KS_MODIFIED, AD, CHISQ,
         CHISQ_DF, OBSERVED, EXPECTED, F, F_P""",
     example={"data": _CALL_MINUTES, "family": "best"},
-    views=(
-        Histogram("The data and the fit", "DIST", data="data", style="fit"),
-        Columns("The classes of the chi-square test", "OBSERVED; EXPECTED", style="none"),
-    ),
+    views=(Histogram("The data and the fit", "DIST", data="data", style="fit"),),
     limits=(
         "KS_P and AD_P come from 2,000 refitted resamples with a fixed seed, so they are good to about 0.02, and "
         f"never below 1/2001. For more than {LARGEST_RESAMPLE:,} values (five times that for erlang) the resamples "

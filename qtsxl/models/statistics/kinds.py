@@ -1,3 +1,3 @@
 from qtsxl.core.units import Axis
 
-OBSERVATION = Axis("observation", room=2000)
+OBSERVATION = Axis("observation", room=1000)

@@ -47,6 +47,8 @@ Comparisons = Annotated[int, Number("Comparisons made in all", "k", PLAIN,
     "With several, each interval is widened so that all of them hold together.", low=1, high=1e6, whole=True)]
 # fmt: on
 
+_NARROW = "ROUND({HALFWIDTH}/4, -INT(LOG10({HALFWIDTH}/4)))"  # a quarter of it, to one digit
+
 
 def _p_value(values: np.ndarray, claim: float) -> float:
     """Of the two-sided t test that the true mean is `claim`."""
@@ -69,7 +71,7 @@ def _sd(values: np.ndarray) -> float:
     example={"data": [5.9, 4.3, 6.8, 5.1, 4.7, 6.2, 5.6, 3.9, 5.4, 7.1, 4.9, 5.8, 6.4, 4.5, 5.2, 5.7]},
     views=(
         WhatIf("What if the confidence level changes", "LOW; HIGH", vary="conf", start="0.5", stop="0.99"),
-        Curve("Runs needed for a narrower interval", "REPS_NEEDED", start="{HALFWIDTH}/4", stop="{HALFWIDTH}"),
+        Curve("Runs needed for a narrower interval", "REPS_NEEDED", start=_NARROW, stop="{HALFWIDTH}"),
         Curve("Are the values independent?", "AUTOCORR", start="1", stop="MIN(20, ({SD}/{SE})^2/2)"),
     ),
 )

@@ -32,7 +32,7 @@ def _example_runs() -> list[list[float]]:
     rank=4,
     measures="MSER, MEANS, WELCH",
     example={"data": _example_runs()},
-    views=(Columns("Where the runs settle down", "MEANS; WELCH(3)", style="line"),),
+    views=(Columns("Where the runs settle down", "MEANS; WELCH", style="line"),),
 )
 class WARMUP(Model):
     """A simulation that starts empty gives waits that are too short at first. Paste the values of successive
