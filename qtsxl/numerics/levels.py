@@ -11,7 +11,7 @@ from qtsxl.numerics.convolution import log_products
 from qtsxl.numerics.gth import Absorbing, stationary
 
 # Costs, in units that a wide level's cube measures.
-_PER_LEVEL, _PER_STATE, _PER_SWEPT_RATE = 3e6, 1e5, 25
+_PER_LEVEL, _PER_STATE, _PER_SWEPT_RATE = 3e6, 1e5, 70
 _QUICK, _AFFORDABLE = 3e9, 6e10
 _SETTLED = 2e-14
 
@@ -24,8 +24,9 @@ def stationary_by_levels(rates: Any, levels: np.ndarray, way_out: str) -> np.nda
     order = np.argsort(levels, kind="stable")
     rates, widths = rates[order][:, order], np.unique(levels, return_counts=True)[1]
     cost = np.sum(widths**3.0) + _PER_LEVEL * len(widths) + _PER_STATE * len(levels)
-    wide = cost > _QUICK and widths.max() > 10 * len(widths)
-    probs = _sweep(rates, min(cost, _AFFORDABLE)) if wide else None
+    budget = min(cost, _AFFORDABLE)
+    sweeping = len(widths) ** 2 / 2 * _PER_SWEPT_RATE * rates.nnz  # probability has to diffuse across the levels
+    probs = _sweep(rates, budget) if cost > _QUICK and sweeping < budget else None
     if probs is None:
         if cost > _AFFORDABLE:
             raise QueueError(f"This chain of {len(levels):,} states would take too long to solve: {way_out}.")

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from qtsxl.core import require_size
-from qtsxl.distributions import Distribution
+from qtsxl.distributions import Distribution, Geometric
 from qtsxl.numerics import series
 from qtsxl.numerics.convolution import log_sum
 from qtsxl.numerics.counts import Counts
@@ -29,6 +29,7 @@ class BatchChain:
         require_size(largest, MAX_BATCH, "sizes of batch", way_out)
         require_size(c * largest, _MAX_STEPS / 2, "steps of the recursion", way_out)
         self.c, self.rho, self.idle, self._way_out = c, load / c, (c - load) / c, way_out
+        self._batch = batch
         self._places = batch.sf(np.arange(max(largest, 1))) / batch.mean
         present, found = _below_servers(load, c, self._places)
         # Those who find c − 1 + i wait for i departures. `entering` is the part of that owed to a p(j) with j < c.
@@ -57,6 +58,9 @@ class BatchChain:
         """The departures that a customer waits for, given that it finds c − 1 or more."""
         if not self.rho:
             return self._entry
+        if isinstance(self._batch, Geometric):  # with no memory in the batches, the tail starts at once
+            gap = self.idle / self._batch.mean
+            return Counts(np.array([gap]), 0, self.rho + self.idle * self._batch.sf(1), gap)
         steps, decay = self._steps()
         reach = len(steps)
         source = self._entry.probs * self.idle

@@ -21,8 +21,8 @@ BatchRate = Annotated[
 
 _MEASURES = "Means, Waits, States, QN, LAMEFF"
 _LIMITS = (
-    f"Means for batches of up to {MAX_BATCH:,} (a geometric mean of 2,800); distributions for batches of up to about "
-    "10,000 (a geometric mean of several hundred)."
+    f"Means for batches of up to {MAX_BATCH:,} and distributions for batches of up to about 10,000; "
+    "both for geometric batches with a mean of up to 2,800."
 )
 
 

@@ -11,7 +11,7 @@ from qtsxl.models.queue import is_stable
 from qtsxl.numerics.convolution import log_products, log_sum
 from qtsxl.numerics.erlang import admitted_share, erlang_b
 
-MAX_STATES = 10_000_000
+MAX_STATES = 15_000_000
 MAX_LEVELS = 600_000  # with several servers, whose levels are solved one by one
 _WAY_OUT = "use a lighter load, a faster retry or fewer servers; for very slow retries use RETRIALAPPROX"
 
@@ -47,7 +47,7 @@ class Orbit:
         while True:
             self._require_room(count)
             busy = self._one_server(count) if self.c == 1 else self._descend(count)
-            steps = self._steps(busy[:, -1], busy[:, :-1].sum(axis=1))
+            steps = self._steps(np.arange(1, count), busy[:-1, -1], busy[1:, -1], busy[1:, :-1].sum(axis=1))
             logs = log_products(steps[1:])[0]
             if not logs[-1] > -depth:
                 weights = np.exp(log_products(steps)[0])
@@ -58,23 +58,17 @@ class Orbit:
         require_size(count * (self.c + 1), MAX_STATES, "states", _WAY_OUT)
         require_size(count * (self.c > 1), MAX_LEVELS, "lengths of the orbit", _WAY_OUT)
 
-    def _steps(self, full: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """log P(n + 1)/P(n): as many join the orbit at n as leave it at n + 1."""
-        leaving = np.arange(1, len(full)) * self.retry * (free + (1 - self.q) * full)[1:]
-        return np.log(self.lam * self.q * full[:-1] / leaving)
+    def _steps(self, n: np.ndarray, full_below: np.ndarray, full: np.ndarray, free: np.ndarray) -> np.ndarray:
+        """log P(n)/P(n − 1): as many join the orbit from the level below as leave it from level n."""
+        return np.log(self.lam * self.q * full_below / (n * self.retry * (free + (1 - self.q) * full)))
 
     def _estimate(self, depth: float) -> int:
         """The levels needed if each had time to settle into Erlang's loss system."""
-        count = 16
-        while True:
-            n = np.arange(count)
-            loads = (self.lam + n * self.retry) / self.mu
-            steps = self._steps(np.maximum(erlang_b(self.c, loads), 1e-30), admitted_share(self.c, loads))
-            logs = log_products(steps[1:])[0]
-            if not logs[-1] > -depth:
-                return int(1.1 * np.max(n[1:], where=logs > -depth, initial=0)) + 12
-            self._require_room(count)
-            count *= 2
+        n = np.unique(np.ceil(np.geomspace(1, 1e9, 2000)))
+        loads = (self.lam + n * self.retry) / self.mu
+        full = np.maximum(erlang_b(self.c, loads), 1e-30)
+        logs = log_products(self._steps(n, full, full, admitted_share(self.c, loads))[1:] * np.diff(n))[0]
+        return int(1.1 * np.max(n, where=logs > -depth, initial=0)) + 12
 
     def _one_server(self, count: int) -> np.ndarray:
         attempts = self.lam + np.arange(count) * self.retry

@@ -32,7 +32,8 @@ _WAY_OUT = "use fewer stations or less room, or SERIES if blocking is rare"
         WhatIf("What if the arrival rate changes", "LAMEFF; PBLOCK; W", vary="lam"),
     ),
     limits=f"Up to {_MAX_STATES:,} states, such as 12 stations with no buffers or 6 with room for 5, and "
-    f"{_MAX_ROOM:,} places in all. With unlimited room at station 1, up to {_MAX_PHASES:,} states for each number there.",
+    f"{_MAX_ROOM:,} places in all; fewer with three or four long buffers. With unlimited room at station 1, "
+    f"up to {_MAX_PHASES:,} states for each number there.",
 )
 class BLOCKING(Nodes):
     """Customers arrive at random and pass through single exponential servers in turn, with limited room at each.

@@ -71,7 +71,7 @@ class CLOSEDMULTI(Model):
             raise QueueError("Every class in m has 0 customers: give at least one class a customer.")
         for r, i in np.argwhere((self.visits > 0) & (self.mu == 0)):
             raise QueueError(
-                f"Class {r + 1} visits node {i + 1}, but its mu there is 0: give a rate above 0, or set its visits to 0."
+                f"Class {r + 1} visits node {i + 1}, but its mu there is 0: raise that rate, or set its visits to 0."
             )
         for r in np.flatnonzero((self.m > 0) & ~self.visits.any(axis=1)):
             raise QueueError(f"Class {r + 1} visits no node: put a number above 0 in row {r + 1} of visits.")

@@ -100,6 +100,10 @@ class MEK1(StagedQueue):
         )
         return self.RHO * (work.probs[first:stop].sum() + beyond)
 
+    @measure
+    def QN(self, n: Count) -> float:
+        return self.PN(n)
+
 
 @model(
     "Ek/M/1: Erlang gaps between arrivals",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy
 
-from qtsxl import BULKAB, BULKFULL, BULKPART, EKM1, MEK1, MMC, MXM1, MXMC
+from qtsxl import BULKAB, BULKFULL, BULKPART, EJEK1, EKM1, MEK1, MMC, MXM1, MXMC
 from qtsxl.numerics.gth import stationary
 from tests.models.scenarios import assert_agree
 
@@ -53,3 +53,24 @@ def test_erlang_service_states_give_the_closed_form_moments(stages):
     queue, n = MEK1(0.8, 1, stages), np.arange(200)
     probs = np.array([queue.PN(i) for i in range(200)])
     assert (probs.sum(), n @ probs, (n - queue.L) ** 2 @ probs) == pytest.approx((1, queue.L, queue.L_VAR), rel=1e-10)
+
+
+@pytest.mark.parametrize(("j", "k"), [(1, 5), (4, 1), (3, 2), (6, 4), (5, 5), (2, 31), (30, 7)])
+@pytest.mark.parametrize("rho", [0.05, 0.99])
+def test_roots_are_those_of_the_polynomial(rho, j, k):
+    coefficients = np.zeros(j + k + 1)
+    coefficients[[0, j, -1]] = k, -(j * rho + k), j * rho
+    inside = [z for z in np.roots(coefficients) if abs(z) < 1 - 1e-8]
+    expected = sorted(([round(z.real, 10), z.imag] for z in inside), reverse=True)
+    assert pytest.approx(np.array(expected), abs=1e-9) == EJEK1(rho, 1, j, k).ROOTS
+
+
+@pytest.mark.parametrize(("rho", "j", "k"), [(0.8, 4, 6), (0.3, 3, 2), (0.999, 20, 30), (0.9, 2, 50)])
+def test_two_erlangs_wait_as_their_roots_say(rho, j, k):
+    """An arrival finds a sum of k geometric counts of stages, whose ratios are the roots r."""
+    unity = np.exp(2j * np.pi * np.arange(k) / k)
+    r = np.zeros(k)
+    for _ in range(40_000 if rho > 0.99 else 500):
+        r = unity * (1 + k * (1 - r) / (j * rho)) ** (-j / k)
+    queue = EJEK1(rho, 1, j, k)
+    assert (queue.PWAIT, queue.WQ) == pytest.approx((1 - np.prod(1 - r).real, np.sum(r / (1 - r)).real / k), rel=1e-9)
