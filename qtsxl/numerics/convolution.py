@@ -5,8 +5,6 @@ from itertools import accumulate
 
 import numpy as np
 
-from qtsxl.numerics.roots import find_root
-
 Convolver = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 _CELLS_AT_ONCE = 2**16
@@ -64,16 +62,18 @@ def share_out(steps: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def _centring_tilt(steps: np.ndarray) -> float:
+    """By bisection: a rough answer will do, and loading SciPy's root finders would cost more than the whole solve."""
     count, total = steps.shape
     logs, n = np.cumsum(np.pad(steps, ((0, 0), (1, 0))), axis=1), np.arange(total + 1.0)
-
-    def surplus(tilt: float) -> float:
+    low, high = -steps.max() - np.log(count) - 3, 3 - steps.min()
+    while low < (tilt := (low + high) / 2) < high:
         tilted = logs + tilt * n
         weights = np.exp(np.maximum(tilted - tilted.max(axis=1, keepdims=True), -100))
-        excess = (weights @ n / weights.sum(axis=1)).sum() - total
-        return 0.0 if abs(excess) < 0.25 else excess
-
-    return find_root(surplus, -steps.max() - np.log(count) - 3, 3 - steps.min())
+        surplus = (weights @ n / weights.sum(axis=1)).sum() - total
+        if abs(surplus) < 0.25:
+            break
+        low, high = (low, tilt) if surplus > 0 else (tilt, high)
+    return tilt
 
 
 def _all_but_each(weights: np.ndarray, convolve: Convolver) -> np.ndarray:

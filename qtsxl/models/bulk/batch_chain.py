@@ -50,7 +50,7 @@ class BatchChain:
         climb = odds * step.mean()
         return (
             self._entry.mean() + climb,
-            self._entry.variance() + odds * step.variance() + climb** 2 + climb * step.mean(),
+            self._entry.variance() + odds * step.variance() + climb**2 + climb * step.mean(),
         )
 
     @cached_property

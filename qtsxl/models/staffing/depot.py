@@ -64,8 +64,16 @@ class RepairSystem(Model):
     rank=7,
     measures="PALL_RUNNING, ATLEAST, RUNNING, L, LAMEFF",
     example={
-        "lam": 1, "mu_local": 5, "mu_depot": 5, "p_local": 0.5, "p_onward": 0.5,
-        "c_local": 2, "c_depot": 2, "m": 5, "spares": 3, "n": 4,
+        "lam": 1,
+        "mu_local": 5,
+        "mu_depot": 5,
+        "p_local": 0.5,
+        "p_onward": 0.5,
+        "c_local": 2,
+        "c_depot": 2,
+        "m": 5,
+        "spares": 3,
+        "n": 4,
     },
     views=(
         Curve("Good units", "ATLEAST", stop="{m} + {spares}"),

@@ -65,8 +65,16 @@ class Plans(NamedTuple):
     rank=8,
     measures="BEST_COST, BEST_SPARES, BEST_LOCAL, BEST_DEPOT, PALL_RUNNING",
     example={
-        "lam": 1, "mu_local": 5, "mu_depot": 5, "p_local": 0.5, "p_onward": 0.5, "m": 5,
-        "costs": [20, 8, 10], "target": 0.9, "floor": 4, "floor_target": 0.98,
+        "lam": 1,
+        "mu_local": 5,
+        "mu_depot": 5,
+        "p_local": 0.5,
+        "p_onward": 0.5,
+        "m": 5,
+        "costs": [20, 8, 10],
+        "target": 0.9,
+        "floor": 4,
+        "floor_target": 0.98,
     },
     views=(
         WhatIf(

@@ -73,4 +73,4 @@ def test_two_erlangs_wait_as_their_roots_say(rho, j, k):
     for _ in range(40_000 if rho > 0.99 else 500):
         r = unity * (1 + k * (1 - r) / (j * rho)) ** (-j / k)
     queue = EJEK1(rho, 1, j, k)
-    assert (queue.PWAIT, queue.WQ) == pytest.approx((1 - np.prod(1 - r).real, np.sum(r / (1 - r)).real / k), rel=1e-9)
+    assert pytest.approx((1 - np.prod(1 - r).real, np.sum(r / (1 - r)).real / k), rel=1e-9) == (queue.PWAIT, queue.WQ)
