@@ -40,7 +40,7 @@ class Process(NamedTuple):
         below, above = self._reaches(start, t, negligible)
         while True:
             first, last = self._window(start, below, above)
-            uniformization.require_work(self._work(first, last, t, negligible), way_out)
+            uniformization.require_work(self.work_on(first, last, t, negligible), way_out)
             padded = np.pad(start.probs, (start.first - first, last - start.last))
             probs, time_in = uniformization.transient(self.rates(first, last), padded, t, negligible, way_out)
             # Whatever would have left the range is held at its edge, so the time spent there bounds the error.
@@ -52,9 +52,9 @@ class Process(NamedTuple):
 
     def work(self, start: Counts, t: float, negligible: float) -> float:
         """An estimate for `evolve`, as `uniformization` counts it."""
-        return self._work(*self._window(start, *self._reaches(start, t, negligible)), t, negligible)
+        return self.work_on(*self._window(start, *self._reaches(start, t, negligible)), t, negligible)
 
-    def _work(self, first: int, last: int, t: float, negligible: float) -> float:
+    def work_on(self, first: int, last: int, t: float, negligible: float) -> float:
         events = (self.births(first) + self.deaths(last)) * t
         return min(uniformization.costs(last - first + 1.0, 3.0 * (last - first), events, negligible))
 

@@ -30,9 +30,10 @@ def transient(
 ) -> Transient:
     """From the distribution `start`. `rates` is dense or sparse; chances below `negligible` may be left out."""
     step, rate = uniformized(rates)
-    events = rate * t
-    if not events:
+    events, mass = rate * t, start.sum()
+    if not events or not mass:
         return Transient(start, start * t)
+    start = start / mass
     stepping, squaring = costs(len(start), step.size, events, negligible)
     require_work(min(stepping, squaring), way_out)
     if stepping <= squaring:
@@ -40,7 +41,7 @@ def transient(
     else:
         matrix, visits = _by_squares(step, start, events)
         probs = start @ matrix
-    return Transient(probs, visits * (t * start.sum() / visits.sum()))
+    return Transient(probs / probs.sum() * mass, visits / visits.sum() * (t * mass))
 
 
 def transition(rates: Any, t: float, way_out: str = "use a shorter time") -> np.ndarray:
@@ -123,7 +124,7 @@ def _by_steps(step: Any, start: np.ndarray, events: float, negligible: float) ->
             batch[row], probs = probs, forward @ probs
         sums += part @ batch[: part.shape[1]]
         probs[probs < 1e-305] = 0  # arithmetic on subnormal numbers is very slow
-    return sums[0] * (start.sum() / sums[0].sum()), sums[1]
+    return sums[0], sums[1]
 
 
 def _by_squares(step: Any, start: np.ndarray, events: float) -> tuple[np.ndarray, np.ndarray]:

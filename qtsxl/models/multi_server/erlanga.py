@@ -2,6 +2,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from qtsxl.core import STATES, Curve, QueueError, WhatIf, cached, measure, model
 from qtsxl.core.units import PROBABILITY, RATE, SERVERS, TIME
 from qtsxl.models.birth_death import TIE, fewest_servers, require_room
@@ -9,6 +11,7 @@ from qtsxl.models.impatience import ImpatientWait, Reneging
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, Servers, ServiceRate, Target, Time
 from qtsxl.models.queue import is_stable, require_stable
 from qtsxl.numerics.birth_death import MAX_STATES, steady_state
+from qtsxl.numerics.call_centre import Impatient
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import excess
 
@@ -106,17 +109,34 @@ class ERLANGA(Reneging):
     @measure("Servers needed to serve a share p within t", "", SERVERS, drops="c")
     def SERVERS_SL(self, p: Target, t: Time) -> int:
         """The fewest servers with which at least a fraction p of admitted customers are served within t."""
-        return self._fewest_servers(lambda queue: queue.SL(t) * TIE >= p)
+
+        def level(c: int) -> float:
+            centre = self._closed_form(c)
+            return centre.service_level(np.array([t * self.mu]))[0] if centre else self._with(c).SL(t)
+
+        return self._fewest_servers(lambda c: level(c) * TIE >= p)
 
     @measure("Servers needed so that only a share p give up", "", SERVERS, drops="c")
     def SERVERS_PABANDON(self, p: Target) -> int:
         """The fewest servers with which at most a fraction p of admitted customers leave unserved."""
-        return self._fewest_servers(lambda queue: p * TIE >= queue.PABANDON)
 
-    def _fewest_servers(self, meets: Callable[["ERLANGA"], bool]) -> int:
+        def share(c: int) -> float:
+            centre = self._closed_form(c)
+            return centre.abandoned[0] if centre else self._with(c).PABANDON
+
+        return self._fewest_servers(lambda c: share(c) <= p * TIE)
+
+    def _fewest_servers(self, meets: Callable[[int], bool]) -> int:
         def enough(c: int) -> bool:
-            if self._unchecked_growth and not is_stable(self.lam, self.mu, c):
-                return False
-            return meets(ERLANGA(self.lam, self.mu, c, self.theta, self.k))
+            return (not self._unchecked_growth or is_stable(self.lam, self.mu, c)) and meets(c)
 
         return fewest_servers(enough, self.lam / self.mu, self.k)
+
+    def _with(self, c: int) -> "ERLANGA":
+        return ERLANGA(self.lam, self.mu, c, self.theta, self.k)
+
+    def _closed_form(self, c: int) -> Impatient | None:
+        """A search passes through overloads whose states may be too many to list, so it avoids them if it can."""
+        if not (self.lam and self.theta) or self.k < math.inf:
+            return None
+        return Impatient(*np.array([[c], [self.lam / self.mu], [self.mu / self.theta]]))

@@ -60,7 +60,8 @@ AnswerTime = Annotated[float, Number("Longest wait that is in time", "x", TIME,
         Columns("Utilisation and waiting in each interval", "RHO_AVG; PWAIT_AVG"),
     ),
     limits=f"Up to {MAX_INTERVALS:,} intervals, with about half a million arrivals and services in all. "
-    "Chances below 1e-20 may come out as 0.",
+    "Chances below 1e-20 may come out as 0. With cyclic = 1, a long cycle that is within a few per cent of its "
+    "capacity, with no abandonment or limit on the room, may be refused.",
 )
 class MTMC(Model):
     """A queue through a day in which the arrival rate, the service rate and the number of servers change from one
@@ -92,11 +93,10 @@ class MTMC(Model):
 
     @cached
     def _schedule(self) -> Schedule:
-        processes = [
-            Process(lambda n, lam=lam: lam, partial(departure_rate, c=c, mu=mu, theta=self.theta), self.k)  # type: ignore[misc]
-            for lam, mu, c in zip(self.lam, self.mu, self.c, strict=True)
-        ]
-        return Schedule(processes, self.dur.tolist())
+        def process(lam: float, mu: float, c: int) -> Process:
+            return Process(lambda n: lam, partial(departure_rate, c=c, mu=mu, theta=self.theta), self.k)
+
+        return Schedule(list(zip(map(process, self.lam, self.mu, self.c), self.dur.tolist(), strict=True)))
 
     @cached
     def _start(self) -> Counts:
@@ -127,7 +127,7 @@ class MTMC(Model):
                 self._moments.clear()
             i = np.searchsorted(self._starts[1:-1], t * (1 + 1e-12), side="right")
             start = self._spans[i - 1].end if i else self._start
-            span = self._schedule.processes[i].evolve(start, max(t - self._starts[i], 0), NEGLIGIBLE, WAY_OUT)
+            span = self._schedule.intervals[i][0].evolve(start, max(t - self._starts[i], 0), NEGLIGIBLE, WAY_OUT)
             self._moments[t] = span.end, int(self.c[i])
         return self._moments[t]
 
