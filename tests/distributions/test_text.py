@@ -1,4 +1,5 @@
 import contextlib
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -86,3 +87,8 @@ def test_a_match_has_the_moments(family, scvs):
     for scv in scvs:
         d = match(3, scv, family)
         assert (d.mean, d.scv) == pytest.approx((3, scv), rel=1e-10, abs=0)
+
+
+def test_the_manual_shows_every_family():
+    manual = (Path(__file__).parents[2] / "docs" / "distributions.md").read_text(encoding="utf-8")
+    assert [text for text in EXAMPLES if f"`{text}`" not in manual] == []

@@ -88,7 +88,7 @@ _CALL_MINUTES = [  # made up
 )
 class FIT(Model):
     """Paste observed times, such as call lengths or gaps between arrivals, to find a distribution that describes
-    them. Its text goes straight into any model that takes a distribution. A p-value below 0.05 is evidence against
+    them. Its text goes straight into any model that takes a distribution. A p-value below 5% is evidence against
     the fit; a larger one does not prove it right. The values should be independent, and from a period when
     conditions were steady.
     """
@@ -230,7 +230,7 @@ class FIT(Model):
 
     @measure("Kolmogorov-Smirnov p-value", "p", PROBABILITY)
     def KS_P(self) -> float:
-        """How often data truly from the fit would be this far from it; under 0.05 casts doubt on the fit."""
+        """How often data truly from the fit would be this far from it; under 5% casts doubt on the fit."""
         return self._p_values[0]
 
     @measure("Anderson-Darling p-value", "p", PROBABILITY)

@@ -19,7 +19,7 @@ Completions = Annotated[int, Number("Services completed", "nc", CUSTOMERS,
     "The customers whose service ended while the queue was watched.", whole=True)]
 Watched = Annotated[float, Number("Time watched", "t", TIME, "How long the queue was watched.", above=True)]
 Busy = Annotated[float, Number("Time busy", "tb", TIME, "For how much of that time the server worked.", above=True)]
-Present = Annotated[int, like(InitialCount, example=3)]
+Present = Annotated[int, like(InitialCount, example=8)]
 Stay = Annotated[float, Number("Mean time in the system", "W", TIME,
     "The observed average from arriving to leaving.", above=True)]
 Gaps = Annotated[np.ndarray, vector(

@@ -67,7 +67,10 @@ def test_sums_of_uniforms(n, x):
 
 @pytest.mark.parametrize("x", [1e-6, 0.3, 5, 80])
 def test_two_densities_with_poles(x):
-    total, same = DISTCOMB("sum", "gamma(mean=0.2, scv=10)", 1, "gamma(mean=0.5, scv=4)"), DIST(f"gamma(mean=0.7, scv={1 / 0.35})")
+    total, same = (
+        DISTCOMB("sum", "gamma(mean=0.2, scv=10)", 1, "gamma(mean=0.5, scv=4)"),
+        DIST(f"gamma(mean=0.7, scv={1 / 0.35})"),
+    )
     assert (total.CDF(x), total.PDF(x)) == close((same.CDF(x), same.PDF(x)), 1e-9)
 
 
@@ -105,19 +108,19 @@ def test_discrete_sums_are_exact():
 def test_extremes(n):
     k = np.arange(1.0, n + 1)
     last = DISTCOMB("max", "exp(mean=1)", n)
-    assert (last.MEAN, last.VAR) == close(((1 / k).sum(), (1 / k**2).sum()), 1e-10)
+    assert close(((1 / k).sum(), (1 / k**2).sum()), 1e-10) == (last.MEAN, last.VAR)
     for how, mean in (("min", 1 / (n + 1)), ("max", n / (n + 1))):
         model = DISTCOMB(how, UNIFORM, n)
-        assert (model.MEAN, model.VAR) == close((mean, n / (n + 1) ** 2 / (n + 2)), 1e-8)
+        assert close((mean, n / (n + 1) ** 2 / (n + 2)), 1e-8) == (model.MEAN, model.VAR)
     first = DISTCOMB("min", f"pareto(shape={max(1.01 / n, 0.05)}, scale=1)", n)
-    assert first.MEAN == close(1 / (max(1.01, 0.05 * n) - 1), 1e-9)
+    assert close(1 / (max(1.01, 0.05 * n) - 1), 1e-9) == first.MEAN
 
 
 def test_extremes_with_jumps():
-    assert DISTCOMB("max", DIE, 2).MEAN == close(161 / 36, 1e-13)
+    assert close(161 / 36, 1e-13) == DISTCOMB("max", DIE, 2).MEAN
     assert DISTCOMB("max", DIE, 2).PDF(3) == close(5 / 36, 1e-13)
     assert DISTCOMB("max", DIE, 2).INV(0.25) == 3
-    assert DISTCOMB("max", "normal(mean=0, sd=1)", 2).MEAN == close(math.pi**-0.5, 1e-12)
+    assert close(math.pi**-0.5, 1e-12) == DISTCOMB("max", "normal(mean=0, sd=1)", 2).MEAN
     capped = DISTCOMB("min", "exp(mean=1)", 1, "det(value=2)")
     assert (capped.MEAN, capped.PDF(1), capped.INV(0.95)) == close((-math.expm1(-2), math.exp(-1), 2), 1e-12)
     with pytest.raises(QueueError, match="jumps"):

@@ -53,7 +53,7 @@ def test_p_values_of_a_true_family_are_uniform(text, method, monkeypatch):
 @pytest.mark.parametrize("n", [20, 30_000])
 def test_a_given_distribution_has_kolmogorovs_p_value(n):
     fit = FIT(np.random.default_rng(8).exponential(size=n), "exp(mean=1)")
-    assert fit.KS_P == pytest.approx(scipy.stats.kstwo.sf(fit.KS, n), abs=0.03)
+    assert pytest.approx(scipy.stats.kstwo.sf(fit.KS, n), abs=0.03) == fit.KS_P
 
 
 def test_the_best_fit_goes_into_another_model():
@@ -64,7 +64,7 @@ def test_the_best_fit_goes_into_another_model():
 
 def test_an_outlier_does_not_hide_the_likelihood():
     data = [1.0] * 999 + [1e9]
-    assert FIT(data).LOGLIK == pytest.approx(-1000 * (np.log(np.mean(data)) + 1))
+    assert pytest.approx(-1000 * (np.log(np.mean(data)) + 1)) == FIT(data).LOGLIK
 
 
 @pytest.mark.parametrize(
@@ -85,7 +85,7 @@ def test_refusals(args, words):
 
 def test_mser_is_the_plain_minimum():
     values = 1e6 + np.random.default_rng(10).normal(size=101) - 9 * 0.8 ** np.arange(101)
-    assert WARMUP(values).MSER == np.argmin([values[d:].var() / (101 - d) for d in range(51)])
+    assert np.argmin([values[d:].var() / (101 - d) for d in range(51)]) == WARMUP(values).MSER
     assert WARMUP([0, 1] + [0.1] * 9).MSER == 2
 
 
@@ -99,4 +99,4 @@ def test_the_limits_of_the_load_cover_it():
 @pytest.mark.parametrize(("lam", "scv"), [(0, 2), (1e-9, 0), (0.5, 1), (0.999999, 30)])
 def test_the_service_rate_gives_back_the_time(lam, scv):
     w = 1 + lam * (1 + scv) / (2 * (1 - lam))
-    assert MG1EST(lam, w, scv).MU == pytest.approx(1, rel=1e-12)
+    assert pytest.approx(1, rel=1e-12) == MG1EST(lam, w, scv).MU
