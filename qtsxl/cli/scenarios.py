@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 from qtsxl.cli.frames import as_cell
 from qtsxl.cli.results import is_refused, solve
+from qtsxl.core import Number
 from qtsxl.core.errors import Missing, QueueError
+from qtsxl.models import registry
 from qtsxl.simulation.running import long_runs
 
 OK = "OK"
@@ -60,16 +62,44 @@ def solve_all(study: Study, rows: Sequence[Sequence[Any]], jobs: int) -> Generat
 
 
 def _solve_chunk(study: Study, rows: Sequence[Sequence[Any]]) -> Outcome:
-    outcome = Outcome([], {})
+    results = _all_at_once(study, rows)
+    outcome = Outcome([OK] * len(rows), results)
+    unsettled = {i for column in results.values() for i, cell in enumerate(column) if type(cell) is not float}
     with long_runs():
-        for index, row in enumerate(rows):
-            status, values = _solve_row(study, row)
-            outcome.statuses.append(status)
-            for name, value in values.items():
-                if name not in outcome.results:
-                    outcome.results[name] = [None] * len(rows)
-                outcome.results[name][index] = as_cell(value)
+        for index in sorted(unsettled) if results else range(len(rows)):
+            outcome.statuses[index], values = _solve_row(study, rows[index])
+            for name in {**results, **values}:
+                if name not in results:
+                    results[name] = [None] * len(rows)
+                results[name][index] = as_cell(values.get(name))
     return outcome
+
+
+def _all_at_once(study: Study, rows: Sequence[Sequence[Any]]) -> dict[str, list[Any]]:
+    """The quick way, where every wanted measure is vectorised. It settles the rows that give plain numbers."""
+    cls = registry.model(study.model_id)
+    spec, given = cls.spec, {*study.common, *study.varying}
+    wanted = study.only or [name for name, measure in spec.measures.items() if not measure.params]
+    formulas = {name: registry.function(f"{spec.id}_{name}") for name in wanted}
+    for formula in formulas.values():
+        kinds = {param.name: param.kind for param in formula.params}
+        if not (
+            formula.compute_many and given <= kinds.keys() and all(isinstance(kinds[n], Number) for n in study.varying)
+        ):
+            return {}
+    ranges = {
+        name: [[cell] for cell in column] for name, column in zip(study.varying, zip(*rows, strict=True), strict=True)
+    }
+    results = {}
+    for name, formula in formulas.items():
+        try:
+            grid = formula(*(ranges.get(param.name, study.common.get(param.name)) for param in formula.params))
+        except QueueError:
+            return {}
+        if not isinstance(grid, list):
+            return {}
+        results[name] = [row[0] for row in grid] + [None] * (len(rows) - len(grid))
+    return results
 
 
 def _solve_row(study: Study, row: Sequence[Any]) -> tuple[str, dict[str, Any]]:
