@@ -64,7 +64,7 @@ def solve_all(study: Study, rows: Sequence[Sequence[Any]], jobs: int) -> Generat
 def _solve_chunk(study: Study, rows: Sequence[Sequence[Any]]) -> Outcome:
     results = _all_at_once(study, rows)
     outcome = Outcome([OK] * len(rows), results)
-    unsettled = {i for column in results.values() for i, cell in enumerate(column) if type(cell) is not float}
+    unsettled = {i for column in results.values() for i, cell in enumerate(column) if type(cell) not in (float, int)}
     with long_runs():
         for index in sorted(unsettled) if results else range(len(rows)):
             outcome.statuses[index], values = _solve_row(study, rows[index])
@@ -76,15 +76,17 @@ def _solve_chunk(study: Study, rows: Sequence[Sequence[Any]]) -> Outcome:
 
 
 def _all_at_once(study: Study, rows: Sequence[Sequence[Any]]) -> dict[str, list[Any]]:
-    """The quick way, where every wanted measure is vectorised. It settles the rows that give plain numbers."""
+    """The quick way, where most of the measures are vectorised. It settles the rows that give plain numbers."""
     cls = registry.model(study.model_id)
     spec, given = cls.spec, {*study.common, *study.varying}
     wanted = study.only or [name for name, measure in spec.measures.items() if not measure.params]
     formulas = {name: registry.function(f"{spec.id}_{name}") for name in wanted}
+    if sum(not formula.compute_many for formula in formulas.values()) >= len(formulas) / 4:
+        return {}
     for formula in formulas.values():
         kinds = {param.name: param.kind for param in formula.params}
         if not (
-            formula.compute_many and given <= kinds.keys() and all(isinstance(kinds[n], Number) for n in study.varying)
+            formula.shape.single and given <= kinds.keys() and all(isinstance(kinds[n], Number) for n in study.varying)
         ):
             return {}
     ranges = {

@@ -14,6 +14,7 @@ from qtsxl.cli.output import print_json, print_table, shown
 from qtsxl.core.cells import trimmed
 from qtsxl.core.errors import QueueError
 from qtsxl.sheets.files import require_writable, write_file
+from qtsxl.sheets.fill import refill_book
 from qtsxl.sheets.xlsx import Area, Book, Problem, Report
 
 _RESULTS_SHOWN, _ENTRIES_SHOWN, _REASONS_SHOWN = 100, 6, 50
@@ -56,6 +57,8 @@ def run(args: argparse.Namespace) -> None:
         _print_results(book, sheet, areas)
     _print_problems("Refused", report.refusals)
     _print_problems("Left as they were", report.skipped)
+    if report.aliases:  # a macro of the user's own may have the same name and other arguments
+        print(f"Taken to be other add-ins' functions: {'; '.join(report.aliases)}.")
     if not results and not report.skipped:
         print(f"{args.book} uses no qtsxl formula.")
     print(f"Solved into {target}." if target else "Nothing was written: add -o FILE or --in-place to keep the results.")
@@ -63,8 +66,6 @@ def run(args: argparse.Namespace) -> None:
 
 def _solve(book: Book) -> Report:
     """A values sheet may take its inputs from formulas, and formulas may use its results."""
-    from qtsxl.sheets.fill import refill_book
-
     for _ in range(len(book.sheets) + 1):  # enough for a chain through every sheet
         report = book.recalculate()
         if report.circular:

@@ -22,6 +22,7 @@ _MARKS = (  # UTF-32's marks begin as UTF-16's do, so they come first
 )
 _CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874, 932, 936, 949, 950)]
 _SEP_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_NOT_ROWS = ("", "```", "```csv")  # a blank, and the fence that comes with a table pasted from a chat
 _SAMPLE_ROWS = 200
 
 
@@ -32,7 +33,7 @@ def decode(data: bytes, label: str, encoding: str | None) -> tuple[str, str | No
     if not encoding and not _is_utf8(data):
         encoding = guess = _likeliest_code_page(data)
     try:
-        text = data.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a\0")
+        text = data.decode(encoding or "utf-8", "replace" if guess else "strict").lstrip("\ufeff").rstrip("\x1a\0")
     except LookupError:
         raise Unreadable(f"There is no encoding {encoding}: name one such as utf-8 or cp1252.") from None
     except UnicodeError:
@@ -63,6 +64,9 @@ def _likeliest_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(islice((line for line in data.splitlines() if not line.isascii()), _SAMPLE_ROWS))
+    as_utf8 = [sign for sign in sample.decode("utf-8", "replace") if not sign.isascii()]
+    if as_utf8.count("\ufffd") < len(as_utf8) / 4:  # but for a stray byte
+        return "utf-8"
     # Western words have few accents. Another alphabet read as Western has long runs of them, or signs in words.
     if not re.search(r"[^\0-\x7f]{3}|\ufffd|[£¥³¹¼¾¿][a-zà-ÿ]|[a-z][£¥¹¾¿]", sample.decode("cp1252", "replace")):
         return "cp1252"
@@ -114,7 +118,7 @@ def numbered_rows(text: str, delimiter: str, label: str) -> Iterator[tuple[int, 
     line = 1
     try:
         for row in reader:
-            if "".join(row).strip():
+            if "".join(row).strip() not in _NOT_ROWS:
                 yield line, row
             line = reader.line_num + 1
     except csv.Error:

@@ -56,6 +56,7 @@ class _Calculation:
         self.calls_ours: list[int] = []
         self.looks_around: list[int] = []
 
+        self.names_called: set[str] = set()
         self.interruption: BaseException | None = None
         self.engine = bridge.new_engine("1904" if book.day_zero.year == 1904 else "1900")
         self._give_functions()
@@ -107,7 +108,8 @@ class _Calculation:
             self.stuck[number] = "is nested too deeply, or uses a name that is defined by itself"
         else:
             text = translation.text
-            self.calls_ours += [number] * translation.calls_ours
+            self.calls_ours += [number] * bool(translation.ours)
+            self.names_called |= translation.ours
             self.looks_around += [number] * translation.looks_around
         self.engine.set_formula(key, area.top, area.left, text)
         if area.size > 1:
@@ -209,7 +211,8 @@ class _Calculation:
         results = [self._results(number) for number in range(len(self.formulas))]
         circle = self._find_circles(results)
         left = self._left_alone(results)
-        report = Report()
+        called = map(registry.function, self.names_called)
+        report = Report(aliases=sorted(function.signature for function in called if not function.model))
         if circle is not None and not self.book.iterates:
             report.circular = self._problem(circle, f"It {_ON_A_CIRCLE}.")
         for number, values in enumerate(results):

@@ -56,7 +56,8 @@ class Translation:
         self._own, self._number, self._layout, self._book = formula.area, number, layout, layout.book
         self._variables: dict[str, Term] = {}
         self._name_uses = 0
-        self.calls_ours = self.looks_around = False  # the latter: by OFFSET or INDIRECT
+        self.ours: set[str] = set()  # the formulas of ours that it calls
+        self.looks_around = False  # it reads cells that it does not name, as by OFFSET
         if formula.kind == "dataTable":
             raise CannotCompute("is part of a what-if data table")
         term = self._expression(parse(formula.text), arrays=formula.kind != "cell")
@@ -130,7 +131,7 @@ class Translation:
         if text.endswith("]") and (area := table_area(self._book, text, self._own.top)):
             return self._cells(area)
         named, rest = split_sheet(text)
-        if named and "!" in named and ":" in rest + named:  # Sheet1!A1:Sheet1!B2
+        if named and "!" in named and ":" in named:  # Sheet1!A1:Sheet1!B2
             named, start = split_sheet(text[: text.index(":", text.index("!"))])
             rest = f"{start}:{rest}"
         sheet = self._book.sheet_named(named) if named else self._own.sheet
@@ -181,7 +182,7 @@ class Translation:
         raise CannotCompute(f"calls {name or 'a function'}, which qtsxl does not have{_nearest(name)}")
 
     def _ours(self, name: str, arguments: list[Expression], arrays: bool) -> Term:
-        self.calls_ours = True
+        self.ours.add(name)
         terms = [self._values(self._expression(argument, arrays)) for argument in arguments]
         function = registry.function(name)
         spreads = any(t.many and isinstance(p.kind, Number) for t, p in zip(terms, function.params, strict=False))
@@ -246,6 +247,8 @@ class Translation:
         if name == "INDIRECT":
             terms = [Term(f"QTS.ADDRESS({self._number},{','.join(term.text for term in terms)})")]
         self.looks_around |= name in ("OFFSET", "INDIRECT")
+        if name == "XLOOKUP" and len(terms) > 2:
+            return Term(_applied(name, terms), not _is_line(terms[2]))
         if name == "INDEX" and terms:
             return Term(_applied(name, terms), _picks_many(terms), terms[0].is_reference)
         return Term(_applied(name, terms), name in functions.RETURN_ARRAYS, name in ("OFFSET", "INDIRECT"))
@@ -324,8 +327,11 @@ def _spread(name: str, terms: list[Term], roles: str) -> Term:
 def _picks_many(terms: list[Term]) -> bool:
     """Whether INDEX may give a whole row or column."""
     source, *indices = terms
-    is_line = source.area is not None and 1 in (source.area.height, source.area.width)
-    return any(index.text in ("", "0") for index in indices) or (len(indices) < 2 and not is_line)
+    return any(index.text in ("", "0") for index in indices) or (len(indices) < 2 and not _is_line(source))
+
+
+def _is_line(term: Term) -> bool:
+    return term.area is not None and 1 in (term.area.height, term.area.width)
 
 
 def _operation(parts: list[Term | str]) -> Term:

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
+from qtsxl.cli import scenarios
 from tests.cli.running import qtsxl
 
 SCENARIOS = "id,site,LAM,mu,c\n007,North,6,3,3\n008,=1+1,9,3,3\n009,East,six,3,3\n010,West,3/4,1.25,1\n"
@@ -44,10 +45,11 @@ def test_several_processes_give_the_same(batch):
     assert batch("MMC", SCENARIOS, "--json", "--jobs", 2).json == batch("MMC", SCENARIOS, "--json").json
 
 
-def test_the_quick_way_gives_what_each_row_gives_alone(batch):
+def test_the_quick_way_gives_what_each_row_gives_alone(batch, monkeypatch):
     content = SCENARIOS + "".join(f"{i},x,{i / 7},3,{i % 9}\n" for i in range(600)) + "1,x,,3,3\n" * 9
-    quick, full = (batch("MMC", content, "--json", *only).json for only in (["--only", "LQ,WQ"], []))
-    assert [(r["LQ"], r["status"]) for r in quick] == [(r["LQ"] and approx(r["LQ"]), r["status"]) for r in full]
+    quick = batch("MMC", content, "--json").json
+    monkeypatch.setattr(scenarios, "_all_at_once", lambda study, rows: {})
+    assert quick == [approx(row) for row in batch("MMC", content, "--json").json]
 
 
 def test_arguments_hold_for_all_rows_and_an_input_may_be_solved_for(batch):

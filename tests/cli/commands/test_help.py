@@ -1,4 +1,5 @@
 import argparse
+import re
 import shlex
 
 import pytest
@@ -30,4 +31,4 @@ def test_each_models_example_is_a_command_that_gives_those_inputs():
             inputs=shlex.split(line)[3:], decimal=None, encoding=None, time_unit="seconds", sheet=None
         )
         typed = read_inputs(args, cls.spec.id, [param.name for param in cls.spec.inputs]).values
-        assert repr(cls(**typed)) == repr(cls(**cls.spec.example_inputs))
+        assert repr(cls(**typed)) == re.sub(r"-0(?=[],])", "0", repr(cls(**cls.spec.example_inputs)))

@@ -56,6 +56,8 @@ def workbook(*rows, **formats):
         "Forecast,,\nYear,2026,\n" + CLEAN,
         "".join(f",{line}\n" for line in CLEAN.splitlines()),
         CLEAN + "Total,1352,\n",
+        f"```csv\n{CLEAN}```\n",
+        b"Forecast \x96\n" + (CLEAN + "Total,äöü,\n").encode(),
         workbook(
             ["Forecast"],
             [],

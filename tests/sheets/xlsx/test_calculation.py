@@ -141,6 +141,26 @@ def test_a_circular_reference_is_named(circle):
     assert values(book, "A1:C1") == [STALE, STALE, 2]
 
 
+def test_offset_and_indirect_wait_for_the_cells_that_they_read():
+    cells = {
+        "A1": '=INDIRECT("A"&2)+1',
+        "A2": "=OFFSET(Z1,2,-25)+1",
+        "A3": "=SUM(OFFSET(Z1,0,-24,2))",
+        "B1:B2": "{=MMC_LQ(OFFSET(Z1,0,-23,2),3,3)}",
+        "C1": "=SUM('Hi!'!A1:A2)",
+        "C2": "=C1/2",
+        "Hi!!A1": [2, 4],
+    }
+    book, report = solved(build(cells))
+    assert values(book, "A1") == approx(LQ + 1 / 22 + 2)
+    assert not report.refusals and not report.skipped
+
+
+def test_a_cell_in_the_far_corner():
+    book, _ = solved(build({"XFD1048576": 6, "A1": "=MMC_LQ(XFD1048576,3,3)", "XFD1048575": "=A1*9"}))
+    assert values(book, "XFD1048575") == approx(8)
+
+
 def test_a_long_chain_in_either_direction():
     cells = {f"A{row}": f"=A{row + 1}+1" for row in range(1, 3000)}
     cells |= {f"B{row}:C{row}": f"{{=B{row - 1}:C{row - 1}+{{1,2}}}}" for row in range(2, 500)}
