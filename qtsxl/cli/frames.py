@@ -109,7 +109,7 @@ def charts_of(frame: Frame, spec: Spec, header: list[str], labels: int) -> list[
     """The model's own charts of these columns, or else one of the first."""
     views = [view for view in spec.views if isinstance(view, Columns) and view.style != "none"]
     wanted = [(view.title, [term.strip() for term in (view.plots or view.shows).split(";")]) for view in views]
-    charts = []
+    charts: list[Chart] = []
     for title, terms in [*wanted, ("", frame.measures[:1])]:
         names = [term for term in terms if term in frame.measures]
         if names and (title or not charts):

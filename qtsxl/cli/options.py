@@ -37,9 +37,7 @@ class Parser(argparse.ArgumentParser):
         if action.choices is not None and value not in action.choices:
             choices = [str(choice) for choice in action.choices]
             where = " ".join([self.prog, *action.option_strings[-1:]])
-            raise UsageError(
-                f"{where} takes {' or '.join(choices)}, not {value}{suggest(str(value), choices)}"
-            )
+            raise UsageError(f"{where} takes {' or '.join(choices)}, not {value}{suggest(str(value), choices)}")
 
 
 def _flags(parser: argparse.ArgumentParser) -> Iterator[str]:

@@ -43,9 +43,7 @@ def test_a_failure_leaves_the_original_and_no_litter(book, monkeypatch, step, co
     assert list(book.parent.iterdir()) == [book]
 
 
-@pytest.mark.parametrize(
-    ("lock", "program"), [("~$book.xlsx", "Excel"), (".~lock.book.xlsx#", "LibreOffice")]
-)
+@pytest.mark.parametrize(("lock", "program"), [("~$book.xlsx", "Excel"), (".~lock.book.xlsx#", "LibreOffice")])
 def test_an_open_workbook_is_not_replaced(book, lock, program):
     book.with_name(lock).touch()
     with pytest.raises(Unwritable, match=f"open in {program}"):

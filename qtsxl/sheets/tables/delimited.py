@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 from qtsxl.core.errors import Unreadable, require_size
 from qtsxl.sheets.tables.numbers import readings
@@ -104,7 +105,7 @@ def _has_only_commas_in_numbers(sample: str) -> bool:
     return "," not in lines[0] and all(readings(line) for line in lines if "," in line)
 
 
-def _reader(text: str, delimiter: str, *, strict: bool = False) -> "csv._reader":
+def _reader(text: str, delimiter: str, *, strict: bool = False) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 

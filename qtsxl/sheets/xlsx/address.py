@@ -9,6 +9,7 @@ from typing import NamedTuple
 MAX_ROW, MAX_COLUMN = 1_048_576, 16_384
 
 Cell = tuple[int, int]
+Place = tuple[str, int, int]  # a cell, after its sheet
 
 _COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?[0-9]{1,7}"
 _RANGE = rf"{_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}"
@@ -49,6 +50,9 @@ class Area(NamedTuple):
 
     def cells(self) -> Iterator[Cell]:
         return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
+
+    def places(self) -> Iterator[Place]:
+        return ((self.sheet, row, column) for row, column in self.cells())
 
     def resized(self, height: int, width: int) -> "Area":
         return self._replace(bottom=self.top + height - 1, right=self.left + width - 1)

@@ -1,13 +1,14 @@
 """Our side of formualizer: its values, and the few array operations that it lacks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache, partial
+from itertools import count
 from typing import Any
 
 import formualizer
 
 from qtsxl.core.errors import QueueError
-from qtsxl.sheets.xlsx.address import Area
+from qtsxl.sheets.xlsx.address import cell_address, column_letters
 from qtsxl.sheets.xlsx.supplements import SUPPLEMENTS
 from qtsxl.sheets.xlsx.values import CellError, Value, as_value
 
@@ -26,6 +27,7 @@ _CODES = {
 }
 _KINDS = {code: kind for kind, code in _CODES.items()}
 UNKNOWN = CellError("#UNKNOWN!")  # any failure of the engine's own
+FAILURES = (UNKNOWN, CellError("#NAME?"))
 CIRCULAR, NOT_AVAILABLE = CellError("#CIRC!"), CellError("#N/A")
 
 
@@ -117,25 +119,31 @@ def spread(function: str, roles: str, *arguments: Any) -> Grid:
 
     `roles` has a letter for each argument: v takes one value, r takes a range, and - is left out.
     """
-    engine = new_engine()
-    grids = [as_grid(argument) for argument in arguments]
-    for index, grid in enumerate(grids):
-        engine.add_sheet(f"_{index}")
-        engine.set_values_batch(f"_{index}", 1, 1, grid)
+    grids = [from_engine(as_grid(argument)) for argument in arguments]
     varying = [grid for grid, role in zip(grids, roles, strict=True) if role == "v"]
-    area = Area("results", 1, 1, max(map(len, varying)), max(len(grid[0]) for grid in varying))
+    height, width = max(map(len, varying)), max(len(grid[0]) for grid in varying)
+    cases: dict[tuple[Any, ...], int] = {}  # equal ones are computed once; the type tells TRUE from 1
+    case_rows = [
+        [
+            cases.setdefault(tuple((type(v := element(grid, i, j)), v) for grid in varying), len(cases) + 1)
+            for j in range(width)
+        ]
+        for i in range(height)
+    ]
 
-    def operands(row: int, column: int) -> Iterator[str]:
-        for index, (grid, role) in enumerate(zip(grids, roles, strict=True)):
-            whole = Area("", 1, 1, len(grid), len(grid[0]))
-            cell = (row if whole.height > 1 else 1), (column if whole.width > 1 else 1)
-            if role == "v" and (cell[0] > whole.height or cell[1] > whole.width):
-                yield "#N/A"
-            else:
-                yield ("" if role == "-" else f"_{index}!{(whole if role == 'r' else Area('', *cell, *cell)).address}")
-
-    engine.add_sheet(area.sheet)
-    for row, column in area.cells():
-        engine.set_formula(area.sheet, row, column, f"=@INDEX({function}({','.join(operands(row, column))}),1,1)")
+    # The sheet "cases" has a row for each, with its result at the end. A range gets a sheet of its own.
+    engine, operands, columns = new_engine(), [], count(1)
+    engine.add_sheet("cases")
+    engine.set_values_batch("cases", 1, 1, to_engine([[value for _, value in case] for case in cases]))
+    for index, (grid, role) in enumerate(zip(grids, roles, strict=True)):
+        if role == "r":
+            engine.add_sheet(f"_{index}")
+            engine.set_values_batch(f"_{index}", 1, 1, to_engine(grid))
+            operands.append(f"_{index}!A1:{cell_address(len(grid), len(grid[0]))}")
+        else:
+            operands.append(column_letters(next(columns)) + "{row}" if role == "v" else "")
+    template, last = f"=@INDEX({function}({','.join(operands)}),1,1)", next(columns)
+    for row in cases.values():
+        engine.set_formula("cases", row, last, template.format(row=row))
     engine.evaluate_all()
-    return engine.sheet(area.sheet).get_values(formualizer.RangeAddress(*area))
+    return [[engine.get_value("cases", row, last) for row in rows] for rows in case_rows]

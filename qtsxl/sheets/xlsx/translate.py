@@ -1,52 +1,25 @@
 """Rewriting a workbook's formula as one that the engine computes just as a spreadsheet would.
 
 Names and tables become what they stand for. Our formulas, and what the engine lacks, become calls of
-the QTS functions that `calculation` gives it. Whatever it would get wrong raises `CannotCompute`.
+the QTS functions that `engine_run` gives it. Whatever it would get wrong raises `CannotCompute`.
 """
 
 import re
-from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from itertools import groupby
-from typing import NamedTuple
 
 from qtsxl.core.errors import QueueError, suggest
 from qtsxl.core.kinds import Number
 from qtsxl.models import registry
 from qtsxl.sheets.xlsx import functions
-from qtsxl.sheets.xlsx.address import MAX_COLUMN, MAX_ROW, Area, cell_address, parse_area, shift, split_sheet
-from qtsxl.sheets.xlsx.book import MAX_CELLS, Book
+from qtsxl.sheets.xlsx.address import MAX_ROW, parse_area, shift, split_sheet
 from qtsxl.sheets.xlsx.engine import engine_has
 from qtsxl.sheets.xlsx.structured import table_area
 from qtsxl.sheets.xlsx.syntax import Call, CannotCompute, Constant, Expression, Operand, Operator, parse
+from qtsxl.sheets.xlsx.terms import Layout, Term, applied, is_line, operation, picks_many, spread
 from qtsxl.sheets.xlsx.worksheet import Formula
 
-_COMPARISONS = frozenset({"=", "<>", "<", ">", "<=", ">="})
 _EXPONENT_OR_FRACTION = re.compile(r"[0#.][eE][-+]|\?")
 _MAX_NAME_USES = 2000  # in one formula; more means that names define each other in a circle
-
-
-class Layout(NamedTuple):
-    """What a translation needs to know of the whole workbook."""
-
-    book: Book
-    keys: Mapping[str, str]  # each sheet's name in the engine, which needs no quotes
-    extents: Mapping[tuple[str, int, int], Area]  # the cells that each formula fills, by its first
-    used: Area  # holds every cell in use on any sheet
-
-    def address(self, area: Area) -> str:
-        if area.height == MAX_ROW and area.width < MAX_COLUMN:
-            corners = (cell_address(1, column)[:-1] for column in (area.left, area.right))
-            return f"{self.keys[area.sheet]}!{':'.join(corners)}"
-        return f"{self.keys[area.sheet]}!{area.address}"
-
-
-class Term(NamedTuple):
-    text: str
-    many: bool = False  # it may hold several values
-    is_reference: bool = False
-    area: Area | None = None  # its cells, where they are known before any calculation
-    is_constant: bool = False
 
 
 class Translation:
@@ -64,7 +37,7 @@ class Translation:
         if formula.kind == "cell":
             self.text = f"=@({term.text})" if term.many else f"={term.text}"
         else:
-            self.text = f"=QTS.KEEP({number},{self._values(term).text})"
+            self.text = f"=QTS.KEEP({number},{self._layout.values(term).text})"
 
     def _expression(self, items: Expression, arrays: bool) -> Term:
         """`arrays` is whether operators and functions work through whole ranges, as in an array formula."""
@@ -73,7 +46,7 @@ class Translation:
         parts = self._with_ranges_joined(items, arrays)
         if len(parts) == 1 and isinstance(parts[0], Term):
             return parts[0]
-        return _operation([part if isinstance(part, str) else self._single(part, arrays) for part in parts])
+        return operation([part if isinstance(part, str) else self._layout.single(part, arrays) for part in parts])
 
     def _with_ranges_joined(self, items: Expression, arrays: bool) -> list[Term | str]:
         parts: list[Term | str] = []
@@ -81,7 +54,7 @@ class Translation:
             if isinstance(item, Operator):
                 if item.sign == "," or item.sign.isspace():
                     raise CannotCompute("joins or intersects ranges, which is not supported")
-                parts.append(self._spill(parts.pop()) if item.sign == "#" and parts else item.sign)
+                parts.append(self._layout.spill(parts.pop()) if item.sign == "#" and parts else item.sign)
                 continue
             term = self._operand(item, arrays)
             if len(parts) > 1 and parts[-1] == ":" and isinstance(start := parts[-2], Term):
@@ -94,31 +67,6 @@ class Translation:
                 parts.append(term)
         return parts
 
-    def _single(self, term: Term, arrays: bool) -> Term:
-        """A term where one value is wanted. In an ordinary cell a range gives the cell in line with it."""
-        if term.many and term.is_reference and not arrays:
-            return Term(f"(@({term.text}))")
-        return self._values(term)
-
-    def _values(self, term: Term) -> Term:
-        """A term whose every cell will be read, so whole rows and columns stop where the cells in use do."""
-        area, used = term.area, self._layout.used
-        if area is None or not term.many:
-            return term
-        bottom = used.bottom if area.height == MAX_ROW else area.bottom
-        area = area._replace(bottom=bottom, right=used.right if area.width == MAX_COLUMN else area.right)
-        if area.size > MAX_CELLS:
-            raise CannotCompute(f"works through more than {MAX_CELLS:,} cells")
-        return self._cells(area)
-
-    def _cells(self, area: Area) -> Term:
-        return Term(self._layout.address(area), area.size > 1, True, area)
-
-    def _spill(self, corner: Term | str) -> Term:
-        area = corner.area if isinstance(corner, Term) else None
-        extent = area and self._layout.extents.get(area[:3])
-        return self._cells(extent) if extent else Term("#REF!")
-
     def _operand(self, item: Operand, arrays: bool) -> Term:
         if isinstance(item, Constant):
             return Term("#REF!" if item.text.endswith("#REF!") else item.text, item.is_array, is_constant=True)
@@ -129,7 +77,7 @@ class Translation:
             return variable
         text = text.removeprefix("[0]!")  # this workbook
         if text.endswith("]") and (area := table_area(self._book, text, self._own.top)):
-            return self._cells(area)
+            return self._layout.cells(area)
         named, rest = split_sheet(text)
         if named and "!" in named and ":" in named:  # Sheet1!A1:Sheet1!B2
             named, start = split_sheet(text[: text.index(":", text.index("!"))])
@@ -139,12 +87,12 @@ class Translation:
             what = "another workbook" if "[" in text else "several sheets" if ":" in str(named) else "no sheet"
             raise CannotCompute(f"uses {text}, which refers to {what}")
         if area := parse_area(rest, sheet):
-            return self._cells(area)
+            return self._layout.cells(area)
         if definition := self._definition(rest, sheet):
             term = self._expression(definition, arrays=True)
             return term if term.is_reference else term._replace(text=f"({term.text})")
         if area := table_area(self._book, rest, self._own.top):
-            return self._cells(area)
+            return self._layout.cells(area)
         if ":" in rest:  # from one name to another
             start, _, end = text.rpartition(":")
             self.looks_around = True
@@ -171,7 +119,7 @@ class Translation:
         if name in ("", "SINGLE", "ANCHORARRAY") and len(arguments) == 1:
             term = self._expression(arguments[0], arrays or bool(name))
             if name:
-                return Term(f"(@({term.text}))") if name == "SINGLE" else self._spill(term)
+                return Term(f"(@({term.text}))") if name == "SINGLE" else self._layout.spill(term)
             return term if term.is_reference else term._replace(text=f"({term.text})")
         if name in functions.CHOOSERS:
             return self._choice(name, [self._expression(argument, arrays) for argument in arguments], arrays)
@@ -183,7 +131,7 @@ class Translation:
 
     def _ours(self, name: str, arguments: list[Expression], arrays: bool) -> Term:
         self.ours.add(name)
-        terms = [self._values(self._expression(argument, arrays)) for argument in arguments]
+        terms = [self._layout.values(self._expression(argument, arrays)) for argument in arguments]
         function = registry.function(name)
         spreads = any(t.many and isinstance(p.kind, Number) for t, p in zip(terms, function.params, strict=False))
         texts = [str(self._number), f'"{name}"', *(term.text or '""' for term in terms)]
@@ -214,49 +162,45 @@ class Translation:
 
     def _choice(self, name: str, terms: list[Term], arrays: bool) -> Term:
         if name.startswith(("IFE", "IFN")):
-            terms = [self._single(term, arrays) for term in terms]
+            terms = [self._layout.single(term, arrays) for term in terms]
         elif terms:
-            terms[0] = self._single(terms[0], arrays)
+            terms[0] = self._layout.single(terms[0], arrays)
         if terms and terms[0].many:
-            terms = [self._values(term) for term in terms]
+            terms = [self._layout.values(term) for term in terms]
             if name == "CHOOSE":
-                return _spread(name, terms, "v" * len(terms))
+                return spread(name, terms, "v" * len(terms))
         is_reference = not (terms and terms[0].many) and any(t.many and t.is_reference for t in terms)
-        return Term(_applied(name, terms), any(term.many for term in terms), is_reference)
+        return Term(applied(name, terms), any(term.many for term in terms), is_reference)
 
     def _native(self, name: str, arguments: list[Expression], arrays: bool) -> Term:
         single = functions.SINGLE_VALUED.get(name, ())
-        terms, roles = [], ""
+        terms: list[Term] = []
+        roles = ""
         for position, argument in enumerate(arguments):
             role = "v" if position in single else "r"
             if role == "r" and (sheets := self._across_sheets(argument)):
                 terms, roles = terms + sheets, roles + role * len(sheets)
                 continue
             term = self._expression(argument, arrays or (role == "r" and name in functions.FORCE_ARRAYS))
-            terms.append(self._single(term, arrays) if role == "v" else term)
+            terms.append(self._layout.single(term, arrays) if role == "v" else term)
             roles += role
         self._check(name, terms)
         if name in functions.ROUND_FIRST:
-            terms = [self._rounded(term) for term in terms]
+            terms = [self._layout.rounded(term) for term in terms]
         if name in ("ROW", "COLUMN", "ROWS", "COLUMNS"):
             return self._geometry(name, terms, arrays)
         if any(term.many and role == "v" for term, role in zip(terms, roles, strict=True)):
             if name in ("OFFSET", "INDIRECT"):
                 raise CannotCompute(f"gives {name} an array, which is not supported")
-            return _spread(name, [self._values(term) for term in terms], roles)
+            return spread(name, [self._layout.values(term) for term in terms], roles)
         if name == "INDIRECT":
             terms = [Term(f"QTS.ADDRESS({self._number},{','.join(term.text for term in terms)})")]
         self.looks_around |= name in ("OFFSET", "INDIRECT")
         if name == "XLOOKUP" and len(terms) > 2:
-            return Term(_applied(name, terms), not _is_line(terms[2]))
+            return Term(applied(name, terms), not is_line(terms[2]))
         if name == "INDEX" and terms:
-            return Term(_applied(name, terms), _picks_many(terms), terms[0].is_reference)
-        return Term(_applied(name, terms), name in functions.RETURN_ARRAYS, name in ("OFFSET", "INDIRECT"))
-
-    def _rounded(self, term: Term) -> Term:
-        if term.is_constant or not term.text:
-            return term
-        return Term(f"QTS.ROUND({self._values(term).text})", term.many)
+            return Term(applied(name, terms), picks_many(terms), terms[0].is_reference)
+        return Term(applied(name, terms), name in functions.RETURN_ARRAYS, name in ("OFFSET", "INDIRECT"))
 
     def _across_sheets(self, argument: Expression) -> list[Term]:
         """The area on each sheet of an argument such as Jan:Mar!B2."""
@@ -266,7 +210,7 @@ class Translation:
         sheets, ends = self._book.sheet_names, [self._book.sheet_named(end) for end in named.split(":")]
         places = sorted(sheets.index(end) for end in ends if end)
         span = sheets[places[0] : places[-1] + 1] if len(places) == len(ends) else []
-        return [self._cells(area._replace(sheet=sheet)) for sheet in span]
+        return [self._layout.cells(area._replace(sheet=sheet)) for sheet in span]
 
     def _check(self, name: str, terms: list[Term]) -> None:
         if name not in functions.SINGLE_VALUED and any(term.many for term in terms):
@@ -286,7 +230,7 @@ class Translation:
         if area:
             start, count = map(str, (area.top, area.height) if down else (area.left, area.width))
         else:
-            start, count = (_applied(name.rstrip("S") + ending, terms) for ending in ("", "S"))
+            start, count = (applied(name.rstrip("S") + ending, terms) for ending in ("", "S"))
         if name.endswith("S") or not arrays or count == "1":
             return Term(count if name.endswith("S") else start)
         if area and down and area.height == MAX_ROW:
@@ -313,44 +257,3 @@ def _nearest(name: str) -> str:
 def _is_formula(name: str) -> bool:
     """Ours, not another add-in's: a user's own LAMBDA may well be called Traffic."""
     return _knows(name) and registry.function(name).model is not None
-
-
-def _applied(name: str, terms: list[Term]) -> str:
-    return f"{name}({','.join(term.text for term in terms)})"
-
-
-def _spread(name: str, terms: list[Term], roles: str) -> Term:
-    roles = "".join(role if term.text else "-" for term, role in zip(terms, roles, strict=True))
-    return Term(f'QTS.SPREAD("{name}","{roles}",{",".join(term.text or "0" for term in terms)})', many=True)
-
-
-def _picks_many(terms: list[Term]) -> bool:
-    """Whether INDEX may give a whole row or column."""
-    source, *indices = terms
-    return any(index.text in ("", "0") for index in indices) or (len(indices) < 2 and not _is_line(source))
-
-
-def _is_line(term: Term) -> bool:
-    return term.area is not None and 1 in (term.area.height, term.area.width)
-
-
-def _operation(parts: list[Term | str]) -> Term:
-    many = any(isinstance(part, Term) and part.many for part in parts)
-    return Term("".join(_between(parts, _COMPARISONS, "QTS.ROUND")), many)
-
-
-def _between(parts: list[Term | str], signs: frozenset[str], rounding: str) -> Iterator[str]:
-    """The text of the parts, with what stands between these signs cut to a spreadsheet's 15 digits."""
-    runs = [(is_sign, list(run)) for is_sign, run in groupby(parts, lambda part: part in signs)]
-    for is_sign, run in runs:
-        if signs is _COMPARISONS and "&" in run:
-            yield from _between(run, frozenset("&"), "QTS.TEXT")
-            continue
-        text = "".join(part if isinstance(part, str) else part.text for part in run)
-        # A range is compared as it stands: rounding each cell of a long one would be slow.
-        is_plain = (
-            len(run) == 1
-            and isinstance(run[0], Term)
-            and (run[0].is_constant or (run[0].many and signs is _COMPARISONS))
-        )
-        yield text if is_sign or is_plain or len(runs) == 1 else f"{rounding}({text})"

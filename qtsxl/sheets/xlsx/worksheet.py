@@ -63,7 +63,8 @@ class Worksheet:
             self.formats[cell] = code
 
     def _load_formula(self, element: Any, cell: Cell, shared: dict[str, Any]) -> None:
-        text, kind = element.text or "", element.get("t")
+        text = element.text or ""
+        kind: Any = element.get("t")
         area = Area(self.name, *cell, *cell)
         if kind in ("array", "dataTable"):
             stated = parse_area(element.get("ref", ""), self.name) or area

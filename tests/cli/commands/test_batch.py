@@ -35,7 +35,8 @@ def test_refused_rows_get_their_reason_and_the_rest_go_on(batch, tmp_path):
 
 
 def test_a_workbook(batch, tmp_path):
-    assert batch("MMC", SCENARIOS, "--only", "LQ", "-o", out := tmp_path / "out.xlsx").status == 0
+    out = tmp_path / "out.xlsx"
+    assert batch("MMC", SCENARIOS, "--only", "LQ", "-o", out).status == 0
     sheet = openpyxl.load_workbook(out).active
     assert list(sheet.values)[1] == ("007", "North", 6, 3, 3, approx(8 / 9), "OK")
     assert (sheet["B3"].value, sheet["B3"].data_type) == ("=1+1", "s")
@@ -60,8 +61,8 @@ def test_arguments_hold_for_all_rows_and_an_input_may_be_solved_for(batch):
 def test_distributions_and_lists_in_cells(batch):
     rows = batch("MG1", "lam,service,WQ\n0.25,det(value=2),old\n", "--json").json
     assert (rows[0]["WQ"], rows[0]["WQ (input)"]) == (approx(1), "old")
-    rows = batch("DTMC", 'p\n1\n"0.5,0.5;0.25,0.75"\n', "--only", "PI", "--json").json
-    assert [(row["PI_0"], row["PI_1"]) for row in rows] == [(1, None), approx((1 / 3, 2 / 3))]
+    rows = batch("DTMC", 'p\n1\n"0.5,0.5;0.25,0.75"\n', "--only", "STATIONARY", "--json").json
+    assert [(row["STATIONARY_0"], row["STATIONARY_1"]) for row in rows] == [(1, None), approx((1 / 3, 2 / 3))]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_a_measures_own_arguments():
 
 def test_a_column_is_a_list_and_a_matrix_is_rows():
     results = qtsxl("run", "DTMC", "p=0.5,0.5;0.25,0.75", "n=2", "--json").json
-    assert results["PI"] == approx([1 / 3, 2 / 3])
+    assert results["STATIONARY"] == approx([1 / 3, 2 / 3])
     assert results["POWER"] == [approx([0.375, 0.625]), approx([0.3125, 0.6875])]
 
 
@@ -67,7 +67,8 @@ def test_mistakes(line, words):
 
 def test_a_forecast_becomes_a_plan(day):
     assert staff(day, "--json").json["AGENTS"] == AGENTS
-    assert "PEAK" in staff(day, "-o", plan := day.with_name("plan.csv")).text
+    plan = day.with_name("plan.csv")
+    assert "PEAK" in staff(day, "-o", plan).text
     rows = list(csv.DictReader(plan.read_text().splitlines()))
     assert [(row["start"], row["calls"], int(row["AGENTS"])) for row in rows] == list(
         zip(["08:00", "08:30", "'=1+1", "09:30"], ["42", "118", "0", "1310"], AGENTS, strict=True)
@@ -79,7 +80,8 @@ def test_a_forecast_becomes_a_plan(day):
 
 
 def test_a_plan_in_a_workbook_has_a_chart(day):
-    assert staff(day, "-o", plan := day.with_name("plan.xlsx")).status == 0
+    plan = day.with_name("plan.xlsx")
+    assert staff(day, "-o", plan).status == 0
     book = openpyxl.load_workbook(plan)
     sheet = book["Results"]
     assert [cell.value for cell in sheet["D"]] == ["AGENTS", *AGENTS]

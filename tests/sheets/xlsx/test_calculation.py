@@ -4,6 +4,7 @@ import signal
 import pytest
 from pytest import approx
 
+from qtsxl.core.errors import QueueError
 from qtsxl.models import registry
 from qtsxl.sheets.xlsx import Book, CellError
 from tests.sheets.xlsx.books import STALE, build, parts, solved, values, with_sheet_data
@@ -157,8 +158,10 @@ def test_offset_and_indirect_wait_for_the_cells_that_they_read():
 
 
 def test_a_cell_in_the_far_corner():
-    book, _ = solved(build({"XFD1048576": 6, "A1": "=MMC_LQ(XFD1048576,3,3)", "XFD1048575": "=A1*9"}))
-    assert values(book, "XFD1048575") == approx(8)
+    book, _ = solved(build({"Z1048576": 6, "A1": "=MMC_LQ(Z1048576,3,3)", "Z1048575": "=A1*9"}))
+    assert values(book, "Z1048575") == approx(8)
+    with pytest.raises(QueueError, match="clear the far cells of S!A1:XFD1048576"):
+        solved(build({"XFD1048576": 6}))
 
 
 def test_a_long_chain_in_either_direction():
