@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qtsxl.core.units import PROBABILITY
+from qtsxl.core.units import COST, COST_RATE, MIXED, PLAIN, PROBABILITY
 from qtsxl.sheets.layout import Plot, Ref
 from qtsxl.sheets.style import GREY, INK, NAVY, PALE, RULE, SERIES
 
@@ -12,13 +12,13 @@ _DASHES = ("solid", "dash", "round_dot", "dash_dot")
 _MARKERS = ("circle", "square", "triangle", "diamond")
 
 
-def new_chart(workbook: Any, sheet: str, plot: Plot, highest: float) -> Any:
-    """`highest` is the largest value drawn as the sheet opens."""
+def new_chart(workbook: Any, sheet: str, plot: Plot, points: list[Ref], drawn: list[float]) -> Any:
+    """`drawn` are the values that it shows as the sheet opens."""
     has_bars = plot.style in ("bars", "fit")
     chart = workbook.add_chart({"type": "column"} if has_bars else {"type": "scatter", "subtype": "straight"})
     lines = workbook.add_chart({"type": "line"}) if plot.style == "fit" and len(plot.series) > 1 else None
-    for i, (label, ref) in enumerate(plot.series.items()):
-        series = {"name": label, "categories": _range(sheet, plot.x), "values": _range(sheet, ref)}
+    for i, (label, ref) in enumerate(zip(plot.series, points, strict=True)):
+        series = {"name": label, "categories": _column(sheet, ref, 0), "values": _column(sheet, ref, 1)}
         if has_bars and not (lines and i):
             chart.add_series(series | _bars(i, gap=15 if plot.style == "fit" else 50))
         else:
@@ -31,13 +31,7 @@ def new_chart(workbook: Any, sheet: str, plot: Plot, highest: float) -> Any:
         # A date axis is the only one that places bars by number, so the repeats of the last point share a place.
         x_axis |= {"date_axis": True, "num_format": "0", "major_unit_type": "days"}
     chart.set_x_axis(x_axis)
-    gridlines = {"visible": True, "line": {"color": PALE, "width": 0.75}}
-    y_axis: dict[str, Any] = {"major_gridlines": gridlines, "num_format": "General", "line": {"none": True}}
-    if plot.unit.percent:
-        y_axis["num_format"] = "0%" if highest > 0.3 else "0.0%" if highest > 0.01 else "0.000%"
-    if plot.unit is PROBABILITY and highest > 0.9:
-        y_axis["max"] = 1  # left to itself the axis would run to 120%
-    chart.set_y_axis(_axis(plot.y_title) | y_axis)
+    chart.set_y_axis(_y_axis(plot, drawn))
     chart.set_title({"name": plot.title, "name_font": _SMALL | {"size": 11, "bold": True, "color": NAVY}})
     chart.set_legend(
         {"position": "bottom", "font": _SMALL | {"color": INK}} if len(plot.series) > 1 else {"none": True}
@@ -46,12 +40,29 @@ def new_chart(workbook: Any, sheet: str, plot: Plot, highest: float) -> Any:
     return chart
 
 
-def _range(sheet: str, ref: Ref) -> list[Any]:
-    return [sheet, ref.row, ref.column, ref.below - 1, ref.column]
+def _column(sheet: str, ref: Ref, index: int) -> list[Any]:
+    return [sheet, ref.row, ref.column + index, ref.below - 1, ref.column + index]
 
 
 def _axis(title: str) -> dict[str, Any]:
     return {"name": title, "name_font": _SMALL, "num_font": _SMALL, "line": {"color": RULE}}
+
+
+def _y_axis(plot: Plot, drawn: list[float]) -> dict[str, Any]:
+    gridlines = {"visible": True, "line": {"color": PALE, "width": 0.75}}
+    axis = _axis(plot.y_title) | {"major_gridlines": gridlines, "num_format": "General", "line": {"none": True}}
+    highest = max(drawn, default=0.1)
+    if plot.unit.percent:
+        axis["num_format"] = "0%" if highest > 0.3 else "0.0%" if highest > 0.01 else "0.000%"
+    if plot.unit is PROBABILITY:
+        axis["num_format"] = f'[>1.001]"";{axis["num_format"]}'  # left to itself, an axis may run to 120%
+        if plot.style in ("line", "steps") and highest > 0.9:
+            axis["max"] = 1
+    # Bars start at 0, unless they might come to point down.
+    never_negative = plot.unit.percent or (plot.unit not in (PLAIN, MIXED, COST, COST_RATE) and not plot.named)
+    if plot.style == "bars" and never_negative and min(drawn, default=0) >= 0:
+        axis["min"] = 0
+    return axis
 
 
 def _bars(i: int, gap: int) -> dict[str, Any]:

@@ -32,17 +32,24 @@ def explain(formula: str, evaluate: Callable[[str], Any]) -> str:
 def _calls(formula: str) -> Iterator[tuple[str, list[str]]]:
     """Each function with the texts of its arguments, inner ones first, as a spreadsheet computes them."""
     open_calls: list[tuple[str, list[str], int]] = []
+    ends = f"{_separator(formula)})}}"
     for token in _TOKEN.finditer(formula):
         mark = token[0]
         if mark == "{" or token["name"] is not None:
             open_calls.append((plain_name(token["name"] or ""), [], token.end()))
-        elif mark in ",;)}" and open_calls:
+        elif mark in ends and open_calls:
             name, texts, start = open_calls.pop()
             texts.append(formula[start : token.start()].strip())
             if mark in ",;":
                 open_calls.append((name, texts, token.end()))
             elif name:
                 yield name, [] if texts == [""] else texts
+
+
+def _separator(formula: str) -> str:
+    """Where semicolons part the arguments, a comma is a decimal mark. An array's semicolons part its rows."""
+    marks = "".join(token[0] for token in _TOKEN.finditer(formula.strip("{")) if token[0] in "{;}")
+    return ";" if ";" in re.sub(r"\{;*\}", "", marks) else ","
 
 
 def _reason(name: str, texts: list[str], evaluate: Callable[[str], Any]) -> str | None:

@@ -23,7 +23,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "link": {"font_color": SERIES[0], "underline": 1},
     "input": {"font_color": "#1746A2", "bg_color": "#FFF9E3", "border": 1, "border_color": "#DDCF9F", "align": "right"},
     "list": {"font_size": 9, "align": "center"},
-    "built": {"font_color": "#1746A2", "bottom": 4, "bottom_color": RULE},
+    "built": {"font_size": 9, "font_color": "#1746A2", "align": "left", "indent": 1},
     "result": {"bold": True},
     "index": {"font_color": GREY, "align": "right"},
     # A very small number turns scientific, so that it never reads as 0.
@@ -41,7 +41,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     # For conditional formats.
     "refused": {"font_color": "#A11D1D", "bg_color": "#FDECEA"},
     "stale": {"font_color": "#9AA3AE", "italic": True},
-    "unused_banner": {"bg_color": PALE},
+    "quiet": {"bg_color": PALE},
     "faint": {"font_color": "#9AA3AE"},
     "unseen": {"font_color": "#FFFFFF"},
     "unused": {"font_color": "#C9D1DB", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"},

@@ -11,8 +11,8 @@ from qtsxl.models import registry
 from qtsxl.sheets.evaluation import Evaluation
 from qtsxl.sheets.fill import ModelSheet, Sheet
 from qtsxl.sheets.layout.entries import Entry
+from qtsxl.sheets.layout.frames import SIMULATED
 from qtsxl.sheets.layout.pickers import PASTED
-from qtsxl.sheets.layout.results import SIMULATED
 from qtsxl.sheets.layout.workings import VALUES
 
 

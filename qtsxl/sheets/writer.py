@@ -59,7 +59,7 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
             sheet.conditional_format(*_corners(ref), rule)
     for frame, plot in layout.charts.items():
         drawn = [results.get(place) for ref in plot.series.values() for place in ref.places()]
-        chart = new_chart(workbook, name, plot, max((y for y in drawn if isinstance(y, float)), default=0))
+        chart = new_chart(workbook, name, plot, layout.points[frame], [y for y in drawn if isinstance(y, float)])
         gap = _GAP_PIXELS * (frame.column > LABEL)
         chart.set_size({"width": frame.width * COLUMN_PIXELS - gap, "height": frame.height * ROW_PIXELS - 8})
         sheet.insert_chart(*frame[:2], chart, {"x_offset": gap, "object_position": 2, "description": plot.title})

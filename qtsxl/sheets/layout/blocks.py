@@ -83,7 +83,7 @@ def _add_matrix(layout: Layout, plan: Plan, entry: Entry, column: Ref) -> None:
     title = f"{caption(entry)}: {shape}"
     if isinstance(words := units.words(kind.unit), Formula):
         title = Formula(f'"{title} ("&{words}&")"')
-    layout.put(block.at(-2), title, "heading left")
+    layout.put(block.at(-2), title, "heading indented")
     numbers = [kind.columns.first + j for j in range(block.width)]
     layout.fill(Ref(block.row - 1, block.column, 1, block.width), [numbers], "heading last")
     _add_cells(layout, entry, block)

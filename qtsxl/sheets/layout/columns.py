@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from qtsxl.core.measure import Shape
 from qtsxl.core.units import Axis
+from qtsxl.models.intervals import ERRORS
 from qtsxl.sheets.layout import frames, units
 from qtsxl.sheets.layout.grid import Flow, Formula, Hint, Layout, Ref, quoted
 from qtsxl.sheets.layout.plan import Plan
@@ -33,8 +34,14 @@ def tables_of(plan: Plan) -> list[Table]:
     for name, measure in plan.measures.items():
         if not measure.shape.single:
             axes = measure.meaning.per
-            tables.setdefault(axes if measure.shape is Shape.COLUMN else name, Table(axes, [])).names.append(name)
+            # HALFWIDTH and its kin are about whichever measure the user names, so they keep apart.
+            key = (axes, _takes_name(plan, name)) if measure.shape is Shape.COLUMN else name
+            tables.setdefault(key, Table(axes, [])).names.append(name)
     return list(tables.values())
+
+
+def _takes_name(plan: Plan, name: str) -> bool:
+    return name in ERRORS and bool(plan.arguments[name])
 
 
 def extents(table: Table) -> Iterator[tuple[Axis, str]]:
@@ -54,10 +61,32 @@ def add_table(layout: Layout, plan: Plan, flow: Flow, table: Table, lines: int) 
         terms[f"out_{name}"] = name
         if plan.has_interval(name):
             terms[f"halfwidth_{name}"] = f'HALFWIDTH("{name}")'
-    index, *_ = add_columns(layout, plan, flow, f"RESULTS BY {axis.name.upper()}", table.key, terms, axis, lines)
+    title = "FOR THE MEASURE THAT YOU NAME" if _takes_name(plan, table.key) else f"RESULTS BY {axis.name.upper()}"
+    index, *_ = add_columns(layout, plan, flow, title, table.key, terms, axis, lines)
     for name in table.names:
         layout.hints.append(Hint(layout.names[f"out_{name}"], f"{plan.spec.id}_{name}", plan.meaning(name).help))
     return {name: (index, layout.names[f"out_{name}"]) for name in table.names}
+
+
+def add_simulated(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
+    """Room for a check by simulation of results by node or class. It shows only once it is filled."""
+    names = [name for name in table.names if name.startswith(("NODE_", "CLASS_")) and not plan.has_interval(name)]
+    if len(table.axes) > 1 or not names or frames.SIMULATED not in layout.names:
+        return
+    captions = [frames.caption(plan.meaning(name)) for name in names]
+    rows, lines = layout.names[f"rows_{table.key}"], frames.lines_for(captions)
+    frame = flow.take(1 + lines + rows.height, 1 + len(names))
+
+    def show(ref: Ref, content: str, style: str) -> None:
+        layout.put(ref, Formula(f'IF({frames.SIMULATED}="","",{content})'), style)
+
+    show(frame.at(0), quoted(f"SIMULATED BY {table.axes[0].name.upper()}, WITH 95% INTERVALS"), "simulated left")
+    for i in range(rows.height):
+        show(frame.at(1 + lines + i), f'IF({rows.at(i)}="","",{rows.at(i)})', "index")
+    for j, (name, caption) in enumerate(zip(names, captions, strict=True), start=1):
+        for above, line in enumerate(reversed(frames.wrapped(caption))):
+            show(frame.at(lines - above, j), quoted(line), "muted right")
+        frames.add_simulated(layout, name, frame.at(1 + lines, j)._replace(height=rows.height))
 
 
 def add_columns(
@@ -75,15 +104,15 @@ def add_columns(
     columns = [frames.column_of(body, j + 1) for j in range(len(terms))]
     for (name, term), call, column in zip(terms.items(), calls, columns, strict=True):
         meaning = plan.meaning(term)
-        is_interval = name.startswith("halfwidth_")
-        frames.add_heading(
-            layout, column, "± confidence interval" if is_interval else frames.caption(meaning), meaning.unit
-        )
+        if name.startswith("halfwidth_"):
+            layout.put(column.at(-2), "± interval", "heading unit")
+            style = frames.interval_style(meaning.unit)
+        else:
+            frames.add_heading(layout, column, frames.caption(meaning), meaning.unit)
+            style = frames.number_style(layout, column, meaning.unit)
         if "(" not in call:  # an input, of which one value may stand for all
-            call = f"IF(COUNT({call})=1,INDEX({call},1,1),{{}})".replace("{}", f"INDEX({call},{{row}},1)")
-        style = (
-            frames.interval_style(meaning.unit) if is_interval else frames.number_style(layout, column, meaning.unit)
-        )
+            entry = f"INDEX({call},{{row}},1)"
+            call = f'IF(COUNT({call})=1,INDEX({call},1,1),IF({entry}="","",{entry}))'
         layout.name_computed(name, layout.put(column, None, style))
         _add_entries(layout, plan, column, call, (axis, index))
     _add_overflow_note(layout, index, [f"rows_{key}_count>{index.height}"])
@@ -101,7 +130,7 @@ def _add_block(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
     heading = f"{'To ' * (down is across)}{across.name}".capitalize()
     if words:
         heading = Formula(f'"{heading} ("&{words if isinstance(words, Formula) else quoted(words)}&")"')
-    layout.put(columns.at(-1), heading, "heading left")
+    layout.put(columns.at(-1), heading, "heading indented")
     _add_numbers(layout, rows, f"rows_{name}", down, f"IFERROR(ROWS({call}),0)", "index")
     _add_numbers(layout, columns, f"columns_{name}", across, f"IFERROR(COLUMNS({call}),0)", "heading last")
     block = Ref(rows.row, columns.column, rows.height, columns.width)

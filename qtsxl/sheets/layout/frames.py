@@ -10,6 +10,7 @@ from qtsxl.sheets.layout import units
 from qtsxl.sheets.layout.grid import Flow, Layout, Ref
 
 CHANGED = "sheet_changed"
+SIMULATED = "simulated_heading"  # filled while the sheet shows a check by simulation
 
 _HEADING_LETTERS, _TITLE_LETTERS = 13, 13  # what fits in a column
 # What a number format has no sections left for.
@@ -22,9 +23,13 @@ def caption(thing: Meaning | Kind) -> str:
     return f"{thing.label}, {thing.symbol}" if adds else thing.label
 
 
-def lines_for(captions: Iterable[str]) -> int:
+def wrapped(text: str) -> list[str]:
     """A heading takes several rows. One tall row would also stretch whatever lies beside the table."""
-    return max((len(textwrap.wrap(text, _HEADING_LETTERS)) for text in captions), default=1)
+    return textwrap.wrap(text, _HEADING_LETTERS, break_long_words=False)
+
+
+def lines_for(captions: Iterable[str]) -> int:
+    return max((len(wrapped(text)) for text in captions), default=1)
 
 
 def add_frame(layout: Layout, flow: Flow, title: str, lines: int, height: int, width: int) -> Ref:
@@ -42,13 +47,19 @@ def column_of(body: Ref, index: int) -> Ref:
 
 
 def add_heading(layout: Layout, column: Ref, text: str, unit: Unit | None = None) -> None:
-    for above, line in enumerate(reversed(textwrap.wrap(text, _HEADING_LETTERS)), start=2):
+    for above, line in enumerate(reversed(wrapped(text)), start=2):
         layout.put(column.at(-above), line, "heading")
     layout.put(column.at(-1), (unit and units.words(unit)) or None, "heading last")
 
 
 def interval_style(unit: Unit) -> str:
     return "muted interval" + " percent_interval" * unit.percent
+
+
+def add_simulated(layout: Layout, name: str, ref: Ref) -> None:
+    """Room for a measure's check by simulation."""
+    layout.names[f"simulated_{name}"] = layout.put(ref, None, "simulated")
+    layout.style_when(ref, f'{CHANGED}<>""', "stale")
 
 
 def number_style(layout: Layout, ref: Ref, unit: Unit, style: str = "") -> str:

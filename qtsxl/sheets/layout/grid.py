@@ -97,11 +97,12 @@ class Layout:
     hints: list[Hint] = field(default_factory=list)
     # By style and condition, in which {} stands for the cell itself.
     rules: dict[tuple[str, str], list[Ref]] = field(default_factory=dict)
+    points: dict[Ref, list[Ref]] = field(default_factory=dict)  # by a chart's frame, each series' x and y
     workings: list[Working] = field(default_factory=list)
     charts: dict[Ref, Plot] = field(default_factory=dict)
     widths: dict[int, int] = field(default_factory=dict)  # in pixels, of the columns that differ
-    page: Ref = Ref(0, 0)  # what may be printed
-    copies: Ref = Ref(0, 0)  # the hidden columns that hold the inputs as last solved
+    page: Ref = field(init=False)  # what may be printed
+    copies: Ref = field(init=False)  # the hidden columns that hold the inputs as last solved
 
     @property
     def edge(self) -> int:

@@ -35,9 +35,9 @@ def add_inputs(layout: Layout, plan: Plan, row: int) -> int:
 def add_entry(layout: Layout, plan: Plan, entry: Entry, row: int) -> int:
     kind, cell = entry.kind, Ref(row, VALUE)
     layout.put(Ref(row, LABEL), kind.label + " (optional)" * (entry.param.optional and not entry.param.has_default))
-    layout.put(Ref(row, SYMBOL), kind.symbol or (None if entry.is_input else entry.param.name), "symbol")
+    layout.put(Ref(row, SYMBOL), kind.symbol or None, "symbol")
     if isinstance(kind, Law):
-        return pickers.add_picker(layout, entry, cell)
+        return pickers.add_picker(layout, entry, row)
     style = "input" if isinstance(kind, Number) else "input list"
     layout.name_typed(entry.name, layout.put(cell, entry.value, style))
     layout.hints.append(hint(entry, cell))

@@ -67,10 +67,11 @@ def _add_head(layout: Layout, plan: Plan, title: str, story: str) -> int:
     if problem := units.problem(layout, plan):
         check = f'IF({problem}="",{check},{problem})'
     layout.name_computed(STATUS, layout.put(banner.at(0, 1), Formula(check), "status"))
-    layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale unused_banner")
+    layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale quiet")
     layout.style_when(banner, f'{STATUS}<>"OK"', "refused")
 
-    notice = f'IF({frames.CHANGED}="","",IF({frames.CHANGED}="{VALUES}",{quoted(_NOTICES[VALUES])},{quoted(_NOTICES[LIVE])}))'
+    values, live = (quoted(_NOTICES[form]) for form in (VALUES, LIVE))
+    notice = f'IF({frames.CHANGED}="","",IF({frames.CHANGED}="{VALUES}",{values},{live}))'
     layout.names["sheet_notice"] = layout.put(banner.at(1, 1), Formula(notice), "warning")
     return row + 2
 
@@ -107,7 +108,10 @@ def _beside_tables(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
         level = []
     shown = _add_tables(layout, plan, band, level, lines)
     under = Flow(band.below + 1, band.left, _PAGE_WIDTH)
-    shown |= _add_tables(layout, plan, under, short + tall, 1)
+    shown |= _add_tables(layout, plan, under, short, 1)
+    for table in tables:
+        columns.add_simulated(layout, plan, under, table)
+    shown |= _add_tables(layout, plan, under, tall, 1)
 
     plain = results.plain_results(plan)
     main = len(plain) if len(plain) <= _MAIN_RESULTS + 2 or not charts else _MAIN_RESULTS

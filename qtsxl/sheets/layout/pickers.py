@@ -9,27 +9,26 @@ from qtsxl.distributions.kinds import Law
 from qtsxl.distributions.parameters import write
 from qtsxl.sheets.layout import units
 from qtsxl.sheets.layout.entries import SAMPLE, Entry
-from qtsxl.sheets.layout.grid import LABEL, NOTE, Formula, Hint, Layout, Ref
+from qtsxl.sheets.layout.grid import LABEL, NOTE, USED, VALUE, Formula, Hint, Layout, Ref, quoted
 from qtsxl.sheets.layout.plan import Plan
 
 PASTED = "pasted sample"
 
-# The cells of the parameters, from the family's. Each has its label on its left, running over empty cells.
-_OFFSETS = (3, 6, 8)
-_LONGEST_LABEL = 31
+# For each parameter: its row under the family's, the column of its label, and its own. Few families have a third.
+_PLACES = ((1, LABEL, VALUE), (2, LABEL, VALUE), (2, USED, NOTE))
 _HOW = (
     "A number, or a formula such as =1/3. Where the family needs a list, type it with a comma and a space "
     "between the numbers, and a point for decimals: 0.3, 0.7. Rows of a matrix go in brackets: [-2, 2], [0, -3]."
 )
 
 
-def add_picker(layout: Layout, entry: Entry, cell: Ref) -> int:
-    """The text goes in `cell`, and the picker on the next row."""
+def add_picker(layout: Layout, entry: Entry, row: int) -> int:
+    """The family's list with the text beside it, and the parameters under it."""
     kind: Law = entry.kind  # type: ignore[assignment]
     choice, values = _opening(entry, kind)
-    family = layout.put(Ref(cell.row + 1, LABEL), choice, "input list")
+    family = layout.put(Ref(row, VALUE), choice, "input list")
     options = [each.family for each in kind.families] + [PASTED] * entry.takes_sample + ["none"] * kind.none
-    text = "Choose a family, then fill in the cells beside it."
+    text = "Choose a family, then fill in the cells under it."
     text += f' For "{PASTED}", paste your data under its heading, to the right of this page.' * entry.takes_sample
     layout.hints.append(Hint(family, kind.label, text + " Clear it to leave it out." * entry.param.optional, options))
 
@@ -37,23 +36,24 @@ def add_picker(layout: Layout, entry: Entry, cell: Ref) -> int:
         return f"VLOOKUP({family},families_table,{column},FALSE)"
 
     pieces = [looked_up(5)]
-    for i, offset in enumerate(_OFFSETS):
-        label = layout.put(family.at(0, offset - 1), Formula(f'IFERROR({looked_up(2 + i)}&"","")'), "muted right")
-        own = layout.put(family.at(0, offset), values[i] if i < len(values) else None, "input")
+    for i, (down, label_column, column) in enumerate(_PLACES):
+        style = "indented" if label_column == LABEL else "muted right"
+        label = layout.put(Ref(row + down, label_column), Formula(f'IFERROR({looked_up(2 + i)}&"","")'), style)
+        own = layout.put(Ref(row + down, column), values[i] if i < len(values) else None, "input")
         layout.style_when(own, f'{label}=""', "unused")
         layout.hints.append(Hint(own, "Parameter", _HOW))
         # A number becomes text with the local decimal mark.
         pieces += [f'IF({label}="","",IF(ISNUMBER({own}),SUBSTITUTE({own}&"",",","."),{own}))', looked_up(6 + i)]
     built = Formula(f'IF({family}="","",{"&".join(pieces)})')
     typed_over = choice is None and entry.given is not None
-    layout.put(cell._replace(width=NOTE - cell.column + 1), entry.value if typed_over else built, "built")
+    cell = layout.put(family.at(0, 1), entry.value if typed_over else built, "built")
     layout.name_typed(entry.name, cell)
-    text = f"Built from the row below. You may type over it, which disconnects that row: {kind.domain}."
+    text = f"Built from the list and its parameters. You may type over it, which disconnects them: {kind.domain}."
     layout.hints.append(Hint(cell, kind.label, text.replace(", or a range", "")))
     if kind.unit.time:
-        words = layout.cells[cell.row, LABEL].content.replace('"', '""')
-        layout.put(Ref(cell.row, LABEL), Formula(f'"{words}, in "&{units.SHOWN}'))
-    return cell.row + 2
+        words = quoted(f"{layout.cells[row, LABEL].content}, in ")
+        layout.put(Ref(row, LABEL), Formula(f"{words}&{units.SHOWN}"))
+    return row + 3
 
 
 def _opening(entry: Entry, kind: Law) -> tuple[str | None, list[Any]]:
@@ -82,9 +82,8 @@ def add_samples(layout: Layout, plan: Plan, corner: Ref) -> None:
         top = corner.at(0, 4 * i)
         layout.put(top._replace(width=3), f"Sample: {entry.kind.label.lower()}", "section")
         layout.put(top.at(1), f'Used when the family is "{PASTED}".', "muted")
-        layout.fill(top.at(2)._replace(width=2), [["Value", "Its chance"], [None, "(optional)"]], "heading")
-        layout.put(top.at(3), units.words(entry.kind.unit) or None, "heading")
-        layout.put(top.at(3, 1), "(optional)", "heading")
+        layout.fill(top.at(2)._replace(width=2), [["Value", "Its chance"]], "heading")
+        layout.fill(top.at(3)._replace(width=2), [[units.words(entry.kind.unit) or None, "optional"]], "heading last")
         block = layout.fill(Ref(top.row + 4, top.column, plan.room(SAMPLE), 2), entry.rows, "input")
         layout.name_typed(f"sample_{entry.key}", block)
         text = "Paste observations in the first column. Or give the possible values there, and their chances beside."
@@ -105,10 +104,10 @@ def add_families(layout: Layout, corner: Ref) -> int:
 
 
 def _family_row(family: type[Distribution]) -> list[str | None]:
-    labels: list[str | None] = [None] * len(_OFFSETS)
+    labels: list[str | None] = [None] * len(_PLACES)
     pieces = [f"{family.family}("]
     for i, parameter in enumerate(family.parameters):
-        labels[i] = parameter.label if len(parameter.label) <= _LONGEST_LABEL else f"Chances ({parameter.name})"
+        labels[i] = parameter.label
         pieces[-1] += f"{', ' * (i > 0)}{parameter.name}={'[' * bool(parameter.rank)}"
         pieces.append("]" * bool(parameter.rank))
     pieces[-1] += ")"

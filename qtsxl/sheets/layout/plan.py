@@ -92,7 +92,9 @@ class Plan:
         meaning = measure.meaning
         subject = own.strip('"')
         if about := self.measures[subject].meaning if subject in self.measures else standard_meaning(subject):
-            label = about.label if name == "REPS" else f"{about.label}: {meaning.label.lower()}"
+            label = (
+                about.label if name == "REPS" else f"{about.label}: {meaning.label.lower().partition(' of the ')[0]}"
+            )
             return Meaning(label, "", about.unit, "", meaning.per)
         if own and "{" not in own:
             settings = zip(reversed(measure.params), reversed(own.split(",")), strict=False)

@@ -1,38 +1,50 @@
 """The points that the charts draw, copied from the tables.
 
-Excel plots an empty text as 0, and Calc cannot bind a chart to a range that changes its size. So past a
-table's end its last point repeats, which draws nothing new, and an empty table gives #N/A, which draws nothing.
+Excel plots an empty text as 0, and Calc cannot bind a chart to a range that changes its size. So where a
+table is blank the point before repeats, which draws nothing new. A line with no point at all gets #N/A.
 """
 
 from qtsxl.sheets.layout.grid import Formula, Layout, Plot, Ref
 
 
-def add_points(layout: Layout, plot: Plot, corner: Ref) -> Plot:
-    """Returns the plot, bound to its points, which take `1 + len(series)` columns from `corner`."""
-    lead = next(iter(plot.series.values()))
-    positions = f"(ROW({lead})-ROW({lead.at(0)})+1)"
-    layout.put(corner._replace(width=1 + len(plot.series)), "Chart's points", "heading left")
-    # Rows at the start may have no answer either, as with too few servers.
-    first = Formula(f"ROWS({lead})+1-SUMPRODUCT(MAX(ISNUMBER({lead})*(ROWS({lead})+1-{positions})))")
-    last = Formula(f"SUMPRODUCT(MAX(ISNUMBER({lead})*{positions}))")
-    first_row, last_row = layout.put(corner.at(1), first, "muted"), layout.put(corner.at(1, 1), last, "muted")
+def add_points(layout: Layout, plot: Plot, corner: Ref) -> list[Ref]:
+    """Two columns for each series, from `corner`. Returns the series' rectangles."""
+    layout.put(corner._replace(width=2 * len(plot.series)), f"Points of the chart “{plot.title}”", "heading left")
+    rectangles = []
+    for i, source in enumerate(plot.series.values()):
+        start = corner.at(1, 2 * i)
+        is_bars = plot.style == "bars" or (plot.style == "fit" and not i)
+        rows = _bars(plot, source, start) if is_bars else _line(plot, source, start)
+        filled = layout.fill(
+            start._replace(height=len(rows), width=2), [list(map(Formula, row)) for row in rows], "muted"
+        )
+        rectangles.append(Ref(start.row + 1, start.column, filled.height - 1, 2))
+    return rectangles
 
-    def copy(source: Ref, offset: int, rows: list[int]) -> Ref:
-        cells = []
-        for row in rows:
-            entry = (
-                f"INDEX({source},{row})" if plot.named else f"INDEX({source},MIN({last_row},MAX({first_row},{row})))"
-            )
-            if plot.named:  # bars keep their places
-                formula = f'IF({row}>{last_row},"",{entry})'
-            else:
-                formula = f"IF({last_row}=0,NA(),IF(ISNUMBER({entry}),{entry},NA()))"
-            cells.append([Formula(formula)])
-        return layout.fill(Ref(corner.row + 2, corner.column + offset, len(rows)), cells, "muted")
 
-    x_rows = y_rows = list(range(1, lead.height + 1))
-    if plot.style == "steps":  # each value holds until the next point
-        doubled = sorted(x_rows * 2)
-        x_rows, y_rows = doubled[1:], doubled[:-1]
-    series = {label: copy(ref, i + 1, y_rows) for i, (label, ref) in enumerate(plot.series.items())}
-    return plot._replace(x=copy(plot.x, 0, x_rows), series=series)
+def _bars(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:
+    """The first row only gives the second something to repeat. A bar of no height draws nothing."""
+    rows = [("0", "0")]
+    for i in range(source.height):
+        x, y = plot.x.at(i).corner, source.at(i).corner
+        otherwise = '""' if plot.named else start.at(i).corner
+        rows.append((f'IF({x}="",{otherwise},{x})', f"IF(ISNUMBER({y}),{y},0)"))
+    return rows
+
+
+def _line(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:
+    """The first row is the first point that has an answer, which with too few servers is not the table's first."""
+    from_end = f"ROW({source.at(source.height - 1)})+1-ROW({source})"
+    first = f"ROWS({source})+1-SUMPRODUCT(MAX(ISNUMBER({source})*({from_end})))"
+    none = f"COUNT({source})=0"
+    rows = [(f"IF({none},0,INDEX({plot.x},{first}))", f"IF({none},NA(),INDEX({source},{first}))")]
+
+    def before(column: int) -> str:
+        return start.at(len(rows) - 1, column).corner
+
+    for i in range(source.height):
+        x, y = plot.x.at(i).corner, source.at(i).corner
+        if plot.style == "steps":  # the value before holds until this point
+            rows.append((f"IF(ISNUMBER({y}),{x},{before(0)})", before(1)))
+        rows.append((f"IF(ISNUMBER({y}),{x},{before(0)})", f"IF(ISNUMBER({y}),{y},{before(1)})"))
+    return rows

@@ -5,11 +5,10 @@ from qtsxl.core.standard import expand
 from qtsxl.core.views import Beside
 from qtsxl.sheets.layout import frames, units
 from qtsxl.sheets.layout.entries import Entry
+from qtsxl.sheets.layout.frames import SIMULATED
 from qtsxl.sheets.layout.grid import LABEL, NOTE, SYMBOL, UNIT, VALUE, Formula, Hint, Layout, Ref, quoted
 from qtsxl.sheets.layout.inputs import add_entry, add_section
 from qtsxl.sheets.layout.plan import STATUS, Plan, slug, split_term
-
-SIMULATED = "simulated_heading"
 
 
 def plain_results(plan: Plan) -> list[str]:
@@ -99,9 +98,7 @@ def _add_notes(layout: Layout, plan: Plan, cell: Ref, term: str) -> None:
     words = units.words(unit)
     text = words if isinstance(words, Formula) else quoted(words)
     layout.put(note, Formula(f'IF(ISNUMBER({cell}),{text},IF({STATUS}="OK","no answer for these inputs",""))'), "unit")
-    layout.names[f"simulated_{name}"] = simulated = Ref(cell.row, NOTE)
-    layout.put(simulated, None, "simulated")
-    layout.style_when(simulated, f'{frames.CHANGED}<>""', "stale")
+    frames.add_simulated(layout, name, Ref(cell.row, NOTE))
 
 
 def _halfwidth(plan: Plan, term: str) -> str | None:

@@ -2,10 +2,9 @@
 
 from qtsxl.distributions.kinds import Law
 from qtsxl.sheets.layout import blocks, pickers, plots, units
-from qtsxl.sheets.layout.frames import CHANGED
+from qtsxl.sheets.layout.frames import CHANGED, SIMULATED
 from qtsxl.sheets.layout.grid import Formula, Layout, Ref
 from qtsxl.sheets.layout.plan import Plan
-from qtsxl.sheets.layout.results import SIMULATED
 
 FORMAT_VERSION = 1
 MARK = "qtsxl_sheet"  # three cells: the model, the format's version, and LIVE or VALUES
@@ -39,8 +38,8 @@ def add_workings(layout: Layout, plan: Plan, heading_row: int, top: int) -> None
         layout.names[working.name] = layout.put(Ref(row + i, left + 4), Formula(working.formula), "muted left")
     column = max(layout.edge, left + 8) + 1
     for frame, plot in layout.charts.items():
-        layout.charts[frame] = plots.add_points(layout, plot, Ref(top, column))
-        column += len(plot.series) + 2
+        layout.points[frame] = plots.add_points(layout, plot, Ref(top, column))
+        column += 2 * len(plot.series) + 1
     _add_copies(layout)
 
 
