@@ -6,7 +6,7 @@ import time
 import traceback
 
 import uno
-from com.sun.star.beans import PropertyValue
+from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
 
 
@@ -46,6 +46,11 @@ class Office:
 
     def export_pdf(self, document, path):
         document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName="calc_pdf_Export"))
+
+    def command(self, document, name):
+        """Choose an item of the Queueing menu, and return what it says."""
+        commands = self.service("org.qtsxl.Commands")
+        return commands.execute((NamedValue("Command", name), NamedValue("Model", document)))
 
     def named(self, sheet, name):
         return sheet.NamedRanges.getByName(name).ReferredCells

@@ -18,30 +18,33 @@ _INFORMATION, _WARNING = 0, 2  # com.sun.star.frame.InfobarType
 _SERVED = ("read", "write", "active_formula", "evaluate", "sheet_names", "import_sheet")
 
 
-def run(context: Any, command: str) -> None:
-    desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
-    document = _current_spreadsheet(desktop)
-    if document is None:
-        return
+def run(context: Any, document: Any, command: str) -> tuple[bool, str]:
+    """Whether it succeeded, and what to tell the user."""
     forget_overruns()
-    workbook = Workbook(desktop, document)
+    workbook = Workbook(_desktop(context), document)
     methods = {name: getattr(workbook, name) for name in _SERVED}
     try:
-        succeeded, text = WORKER.ask(["command", command], lambda method, args: methods[method](*args))
+        return WORKER.ask(["command", command], lambda method, args: methods[method](*args))
     except WorkerFailed as failure:
-        succeeded, text = False, str(failure)
+        return False, str(failure)
+
+
+def run_and_show(context: Any, command: str) -> None:
+    desktop = _desktop(context)
+    # With no window in front, as in headless Calc, take the spreadsheet that was opened last.
+    documents = [desktop.CurrentComponent, *reversed(list(desktop.Components))]
+    document = next((document for document in documents if hasattr(document, "Sheets")), None)
+    if document is None:
+        return
+    succeeded, text = run(context, document, command)
     if command == "help" and succeeded:
         _show_page(document.CurrentController, text)
     else:
         _show_line(document.CurrentController, text, _INFORMATION if succeeded else _WARNING)
 
 
-def _current_spreadsheet(desktop: Any) -> Any:
-    """With no window in front, as when a script runs the command, the spreadsheet opened last."""
-    for document in [desktop.CurrentComponent, *reversed(list(desktop.Components))]:
-        if hasattr(document, "Sheets"):
-            return document
-    return None
+def _desktop(context: Any) -> Any:
+    return context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
 
 
 def _show_line(view: Any, text: str, style: int) -> None:

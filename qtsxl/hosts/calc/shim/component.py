@@ -11,7 +11,7 @@ from com.sun.star.lang import Locale, XServiceName
 from com.sun.star.sheet import XAddIn
 from com.sun.star.task import XJob, XJobExecutor
 
-from qtsxl.hosts.calc.shim import binding, functions
+from qtsxl.hosts.calc.shim import binding, commands, functions
 from qtsxl.hosts.calc.shim.settings import GROUPS, SERVICE
 
 
@@ -44,11 +44,15 @@ def functions_of(group: str, context: Any) -> Functions:
     return type(group, (Functions, interface), {"name": f"{SERVICE}.{group}", **members})(context)
 
 
-class Commands(Service, XJobExecutor):
+class Commands(Service, XJobExecutor, XJob):
     def trigger(self, command: str) -> None:
-        from qtsxl.hosts.calc.shim.commands import run
+        """From the menu."""
+        commands.run_and_show(self.context, command)
 
-        run(self.context, command)
+    def execute(self, arguments: Any) -> str:
+        """From a script, which names the Command and the document as Model, and gets the message back."""
+        given = {item.Name: item.Value for item in arguments}
+        return commands.run(self.context, given["Model"], given["Command"])[1]
 
 
 class Hooks(Service, XJob):
