@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from qtsxl.core import QueueError, cached, measure, show
-from qtsxl.models.kinds import MAX_SERVERS, Count, Level, Time
+from qtsxl.models.kinds import MAX_SERVERS, Count
 from qtsxl.models.queue import Counted, Queue
+from qtsxl.models.waits import Waiting
 from qtsxl.numerics.birth_death import MAX_STATES, ByState, steady_state
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import ErlangMixture
@@ -147,7 +148,7 @@ class BirthDeath(Occupied, Queue):
         return self.LQ / self.LAMEFF if self.LQ else self.PWAIT / self.leaving(self.c + 1)
 
 
-class MixtureWaits(Queue):
+class MixtureWaits(Waiting):
     """Waits from `wait`, a mixture of Erlang times, which an exponential service follows."""
 
     @property
@@ -157,30 +158,6 @@ class MixtureWaits(Queue):
     @cached
     def stay(self) -> ErlangMixture:
         return self.wait.plus_exponential(min(1 / self.mean_service, self.wait.rate))
-
-    @measure
-    def WQ_SF(self, t: Time) -> float:
-        return self.wait.sf(t)
-
-    @measure
-    def WQ_CDF(self, t: Time) -> float:
-        return self.wait.cdf(t)
-
-    @measure
-    def WQ_INV(self, p: Level) -> float:
-        return self.wait.quantile(p)
-
-    @measure
-    def WQ_VAR(self) -> float:
-        return self.wait.variance
-
-    @measure
-    def W_CDF(self, t: Time) -> float:
-        return self.stay.cdf(t)
-
-    @measure
-    def W_INV(self, p: Level) -> float:
-        return self.stay.quantile(p)
 
     @measure
     def W_VAR(self) -> float:

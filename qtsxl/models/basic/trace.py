@@ -157,7 +157,7 @@ class TRACE(Occupied):
     @measure("Number present at time t", "N(t)", CUSTOMERS)
     def N_AT(self, t: Time) -> int:
         """The customers in the system once every arrival and departure at t has happened."""
-        return int(_count_by(self._clock, t)) - np.count_nonzero(t * _SAME_TIME >= self.DEPART)
+        return int(_count_by(self._clock, t) - np.count_nonzero(t * _SAME_TIME >= self.DEPART))
 
 
 def _count_by(rising: np.ndarray, t: float | np.ndarray) -> np.ndarray:

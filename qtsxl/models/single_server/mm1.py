@@ -1,10 +1,9 @@
 import math
 
-import numpy as np
-
 from qtsxl.core import STATES, WAITS, WhatIf, measure, model
 from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
 from qtsxl.models.multi_server.mmc import MMC
+from qtsxl.numerics.mm1_spectrum import busy_period
 
 
 @model(
@@ -53,11 +52,4 @@ class MM1(MMC):
 
     @measure
     def BUSY_CDF(self, t: Time) -> float:
-        # A busy period is a mixture of exponential times, one for each angle in (0, π), so no Bessel function
-        # overflows. Long ones come from small angles, so the panels of the Gauss rule halve towards 0.
-        nodes, weights = np.polynomial.legendre.leggauss(16)
-        halves = math.pi / 4 * 0.5 ** np.arange(56)[:, None]
-        angles, root = halves * (3 + nodes), math.sqrt(self.load)
-        rates = (self.spare_rate / self.mu / (1 + root)) ** 2 + 4 * root * np.sin(angles / 2) ** 2
-        shares = 2 / math.pi * halves * weights * np.sin(angles) ** 2 / rates
-        return -np.sum(shares * np.expm1(-rates * self.mu * t))
+        return busy_period(self.lam, self.mu).cdf(t)

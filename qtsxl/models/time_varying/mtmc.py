@@ -56,7 +56,11 @@ AnswerTime = Annotated[float, Number("Longest wait that is in time", "x", TIME,
         L, LQ, L_VAR, P0, PWAIT, PBLOCK, PROBS""",
     example={"lam": [4, 8, 12, 9, 5, 3], "mu": 3, "c": [2, 3, 4, 4, 3, 2], "dur": 1, "theta": 0.5, "t": 3, "x": 0.25},
     views=(
-        Curve("Customers over time", "L; LQ", stop="SUMPRODUCT({dur} + 0*{L_AVG})"),
+        Curve(
+            "Customers over time",
+            "L; LQ",
+            stop="SUM({dur})*MAX(COUNT({lam}), COUNT({mu}), COUNT({c}), COUNT({dur}))/COUNT({dur})",
+        ),
         Columns("Utilisation and waiting in each interval", "RHO_AVG; PWAIT_AVG"),
     ),
     limits=f"Up to {MAX_INTERVALS:,} intervals, with about half a million arrivals and services in all. "

@@ -81,7 +81,7 @@ class _Cycle:
 
     def fixed_point(self, mode: int) -> Counts:
         """`mode` is the likeliest state under the mean rates."""
-        mean = sum(q * t for q, t in self._generators)
+        mean: Any = sum(q * t for q, t in self._generators)
         # A leak from one state makes the mean generator invertible, and changes no flow that sums to 0.
         leak = scipy.sparse.csr_array(([abs(mean).max()], ([mode], [mode])), shape=mean.shape)
         solve = scipy.sparse.linalg.splu((leak - mean).T.tocsc()).solve
