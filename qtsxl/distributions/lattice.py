@@ -1,68 +1,58 @@
-"""Exact sums of discrete random numbers, each given as rising values and their probabilities."""
+"""Distributions on evenly spaced points, and the points at which to cut an integral over a distribution."""
 
+import math
 from fractions import Fraction
-from math import lcm
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
-from qtsxl.core.errors import QueueError
-from qtsxl.distributions.base import Rule
+from qtsxl.distributions.base import Distribution
 
-SAME = 1e-12
-"""Sums this close, in proportion to the largest, are one value: 0.1 + 0.2 is 0.3."""
-MOST_SUMS = 2_000_000
-
-
-class TooManySums(QueueError):
-    def __init__(self, *args: object) -> None:
-        super().__init__(*args or ["The sum has too many different values to list: round the values, or add up fewer."])
+ON_LATTICE = 1e-9
+"""A time this close to a lattice point, in steps, is on it."""
+_FINEST = 2_000_000
 
 
-def common_step(values: np.ndarray, most: int) -> float | None:
-    """The largest step of which all these values ≥ 0 are multiples, if the largest is within `most` steps."""
-    top, steps = values.max(), 1
-    while top and steps <= most:
-        multiples = values / top * steps
-        misses = np.abs(multiples - np.round(multiples))
-        if misses.max() <= SAME * steps:
-            return top / steps
-        finer = lcm(steps, Fraction(values[misses.argmax()] / top).limit_denominator(most).denominator)
-        if finer == steps:
-            break
-        steps = finer
-    return None
+def common_step(values: np.ndarray) -> float | None:
+    """The longest step of which all the values, none negative, are whole multiples; None if it is tiny."""
+    longest = values.max(initial=0)
+    if not longest:
+        return None
+    shares, parts = values / longest, 1
+    while (off := np.abs(shares * parts - np.rint(shares * parts)) > 4e-14 * parts).any():
+        finer = math.lcm(parts, Fraction(shares[off.argmax()]).limit_denominator(_FINEST).denominator)
+        if not parts < finer <= _FINEST:
+            return None
+        parts = finer
+    return float(longest / parts)
 
 
-def add(first: Rule, second: Rule) -> Rule:
-    """The sum of two: pair by pair while the pairs are few, and otherwise on a common lattice."""
-    (x, p), (y, q) = first, second
-    if len(x) * len(y) <= MOST_SUMS:
-        sums, probs = np.add.outer(x, y).ravel(), np.outer(p, q).ravel()
-        order = np.argsort(sums, kind="stable")
-        sums = sums[order]
-        starts = np.flatnonzero(np.r_[True, np.diff(sums) > SAME * np.abs(sums).max()])
-        sums, probs = sums[starts], np.add.reduceat(probs[order], starts)
-    elif step := common_step(np.r_[x - x[0], y - y[0]], MOST_SUMS // 2):
-        a, b = (np.bincount(np.rint((v - v[0]) / step).astype(int), w) for v, w in (first, second))
-        if len(a) * len(b) <= 1e9:
-            probs = np.convolve(a, b)
-        else:
-            size = scipy.fft.next_fast_len(len(a) + len(b), real=True)
-            probs = np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[: len(a) + len(b) - 1]
-            probs[probs < 1e-14 * probs.max()] = 0.0  # Below this the transform's rounding is all there is.
-        sums = x[0] + y[0] + step * np.arange(len(probs))
-    else:
-        raise TooManySums
-    return sums[probs > 1e-150], probs[probs > 1e-150]
+def rounded(time: Distribution, step: float, count: int) -> np.ndarray:
+    """The chances of 0, step, … below count·step, less any negligible ones at the end.
+
+    Each value is shared between its two neighbours so as to keep the mean, which leaves errors in step².
+    """
+    if time.atoms is not None:
+        values, probs = time.atoms
+        places, probs = values[values < count * step] / step, probs[values < count * step]
+        whole, part = np.divmod(np.where(np.abs(places - np.rint(places)) < ON_LATTICE, np.rint(places), places), 1)
+        cells = whole.astype(int)
+        chances = np.bincount(np.r_[cells, cells + 1], np.r_[probs * (1 - part), probs * part], minlength=1)
+        return chances[: min(count, np.flatnonzero(chances).max(initial=0) + 1)].astype(float)
+    count = int(min(count, landmarks(time).max() / step + 2))
+    points = step * np.arange(-1, count + 1)
+    # Second differences of an integrated tail: of the lower one below the mean, so that tiny chances keep their digits.
+    split = int(min(time.mean / step + 1, count))
+    low, high = points[: split + 2], points[split:]
+    below = np.diff(low * time.cdf(low) - time.moment_below(1, np.maximum(low, 0)), 2)
+    return np.maximum(np.append(below, np.diff(time.excess(high), 2)) / step, 0)
 
 
-def add_copies(one: Rule, n: int) -> Rule:
-    """The sum of n ≥ 0 copies, by doubling."""
-    total = np.zeros(1), np.ones(1)
-    for bit in f"{n:b}":
-        total = add(total, total)
-        if bit == "1":
-            total = add(total, one)
-        total = total[0], total[1] / total[1].sum()
-    return total
+@lru_cache(maxsize=16)
+def landmarks(time: Distribution) -> np.ndarray:
+    """Points between which the CDF is smooth, and close to a polynomial."""
+    if time.atoms is not None:
+        return time.atoms[0]
+    tails = scipy.special.ndtr(-np.arange(37.0))
+    return np.minimum(np.r_[time.kinks, time.quantile(tails), time.isf(tails)], 1e250)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from qtsxl.core import measure
+from qtsxl.core import Infinite, measure
 from qtsxl.models.kinds import Level, Time
 from qtsxl.models.queue import Queue
 from qtsxl.numerics.roots import quantile
@@ -78,3 +78,34 @@ class FromTail:
 
     def quantile(self, p: float) -> float:
         return quantile(self.sf, p, self.mean if 0 < self.mean < math.inf else 1.0)
+
+
+@dataclass(frozen=True)
+class FromMeasures:
+    """The wait ("WQ") or the stay ("W") of another model."""
+
+    model: Queue
+    name: str
+
+    @property
+    def mean(self) -> float:
+        return self._moment(self.name)
+
+    @property
+    def variance(self) -> float:
+        return self._moment(f"{self.name}_VAR")
+
+    def sf(self, t: float) -> float:
+        return self.model.WQ_SF(t) if self.name == "WQ" else 1 - self.cdf(t)
+
+    def cdf(self, t: float) -> float:
+        return getattr(self.model, f"{self.name}_CDF")(t)
+
+    def quantile(self, p: float) -> float:
+        return getattr(self.model, f"{self.name}_INV")(p)
+
+    def _moment(self, name: str) -> float:
+        try:
+            return getattr(self.model, name)
+        except Infinite:
+            return math.inf

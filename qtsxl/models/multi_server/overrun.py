@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from qtsxl.distributions import Distribution, Erlang, arrivals_during
 from qtsxl.distributions.base import UNDERFLOW, Rule
+from qtsxl.distributions.lattice import landmarks
 from qtsxl.numerics import poisson
 
 
@@ -76,12 +76,7 @@ class Overrun:
 
     @cached_property
     def _arrival_times(self) -> Rule:
-        delay = self.delay
-        if delay.atoms is None:
-            tails = scipy.special.ndtr(-np.arange(37.0))
-            marks = np.r_[delay.kinks, delay.quantile(tails[:9]), delay.isf(tails)]
-        else:
-            marks = delay.atoms[0]
+        delay, marks = self.delay, landmarks(self.delay)
         # The mass may lie in a sliver just short of the longest delay, where the arrival's density climbs steeply.
         marks = np.r_[marks, marks.max() * (1 - np.exp2(np.arange(-1.0, -20, -1)))]
         counts, weights = Erlang(self.order, self.order).quadrature(breaks=self.lam * marks, negligible=UNDERFLOW)
