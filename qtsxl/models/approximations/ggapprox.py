@@ -24,15 +24,18 @@ Method = Annotated[str, Choice("Approximation", options=("ac", "klb", "marchal",
     approximate=True,
     example={"lam": 8, "mu": 10, "scv_a": 1, "scv_s": 0.25, "c": 1, "method": "ac", "t": 0.5},
     views=(
-        Beside("WQ", "Exact, for one server and Poisson arrivals", 'IF(AND({c}=1, {scv_a}=1), '
-               'INDEX(MG1CLASSES_CLASS_WQ({lam}, {mu}, {scv_s}), 1, 1), "")'),
+        Beside(
+            "WQ",
+            "Exact, for one server and Poisson arrivals",
+            'IF(AND({c}=1, {scv_a}=1), MG1PK_WQ({lam}, 1/{mu}, {scv_s}/{mu}^2), "")',
+        ),
         Curve("Waiting time", "WQ_CDF", stop="{WQ_INV(0.999)}"),
         WhatIf("What if service times vary more or less", "WQ; W", vary="scv_s", start="0", stop="MAX(2, 2*{scv_s})"),
         WhatIf("What if the number of servers changes", "WQ; PWAIT; RHO", vary="c", start="INT({lam}/{mu}) + 1"),
     ),
     limits="Approximate: best with busy servers and variabilities near 1. The methods ac, klb and marchal give the "
     "exact means of M/G/1.",
-)  # fmt: skip
+)
 class GGAPPROX(Queue):
     """Estimates the wait at c servers when you know only the mean and the variability of the gaps between arrivals
     and of the service times. It is at its best when the servers are busy, and can be far out when they are mostly
@@ -87,7 +90,7 @@ class GGAPPROX(Queue):
 
     @measure
     def WQ_SF(self, t: Time) -> float:
-        return np.where(self._delay > 0, self.PWAIT * np.exp(-np.divide(t, self._delay)), 0.0)
+        return self.PWAIT * np.where(self._delay > 0, np.exp(-np.divide(t, self._delay)), 0.0)[()]
 
     @measure
     def WQ_INV(self, p: Level) -> float:
