@@ -101,7 +101,17 @@ class BatchArrivals(MixtureWaits):
     rank=1,
     measures=_MEASURES,
     example={"lam": 1, "mu": 5, "batch": "det(value=4)", "t": 2},
-    views=(STATES, WAITS, WhatIf("What if batches come more or less often", "WQ; W; RHO", vary="lam")),
+    views=(
+        STATES,
+        WAITS,
+        WhatIf(
+            "What if batches come more or less often",
+            "WQ; W; RHO",
+            vary="lam",
+            start="0.05*{lam}/{RHO}",
+            stop="0.95*{lam}/{RHO}",
+        ),
+    ),
     limits=_LIMITS,
 )
 class MXM1(BatchArrivals):

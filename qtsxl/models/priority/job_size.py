@@ -18,7 +18,12 @@ PositiveLength = Annotated[float, like(Length, above=True)]
 
 _EXAMPLE = {"lam": 0.8, "service": "exp(mean=1)", "x": 2}
 _MEAN_LENGTH = "{RHO}/{lam}"
-_MORE_ARRIVALS = WhatIf("What if the arrival rate changes", "W; WQ; RHO", vary="lam")
+
+
+def _more_arrivals(shows: str) -> WhatIf:
+    return WhatIf(
+        "What if the arrival rate changes", shows, vary="lam", start="0.05*{lam}/{RHO}", stop="0.95*{lam}/{RHO}"
+    )
 
 
 class SizedJobs(Queue):
@@ -58,7 +63,10 @@ class SizedJobs(Queue):
     rank=6,
     measures="Means, WQ_SIZE, W_SIZE",
     example=_EXAMPLE,
-    views=(Curve("Time taken, by length of job", "WQ_SIZE; W_SIZE", stop=f"6*{_MEAN_LENGTH}"), _MORE_ARRIVALS),
+    views=(
+        Curve("Time taken, by length of job", "WQ_SIZE; W_SIZE", stop=f"6*{_MEAN_LENGTH}"),
+        _more_arrivals("W; WQ; RHO"),
+    ),
     errata=("Shortle's squared denominator holds only if no length has a chance of its own; this handles ties too.",),
 )
 class MG1SJF(SizedJobs):
@@ -97,7 +105,7 @@ class MG1SJF(SizedJobs):
     rank=7,
     measures="Means, States, W_SIZE",
     example={"lam": 0.4, "service": "lognormal(mean=2, sd=5)", "x": 2},
-    views=(STATES, _MORE_ARRIVALS),
+    views=(STATES, _more_arrivals("W; WQ; RHO")),
 )
 class MG1PS(Counted, SizedJobs):
     """Jobs arrive at random at one server that works on all of them at once, each getting an equal share, like a
@@ -136,7 +144,7 @@ class MG1PS(Counted, SizedJobs):
     example=_EXAMPLE,
     views=(
         Curve("Slowdown by length of job", "FCFS; SJF", start=f"0.25*{_MEAN_LENGTH}", stop=f"10*{_MEAN_LENGTH}"),
-        WhatIf("What if the arrival rate changes", "PS; RHO", vary="lam"),
+        _more_arrivals("PS; RHO"),
     ),
     errata=("Shortle writes the test of fairness with Wq where W, the whole time in the system, is meant.",),
 )

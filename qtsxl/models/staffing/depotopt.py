@@ -6,7 +6,6 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from qtsxl.core import (
-    Compare,
     Number,
     QueueError,
     Unreadable,
@@ -84,7 +83,7 @@ class Plans(NamedTuple):
             start="0.9",
             stop="0.99",
         ),
-        Compare("Repair servers in the cheapest plan", "BEST_LOCAL; BEST_DEPOT"),
+        WhatIf("What if the fleet grows", "BEST_COST; BEST_SPARES; BEST_LOCAL; BEST_DEPOT", vary="m"),
     ),
     limits=f"The true optimum, for up to {_MAX_RUNNING:,} running units and {_MAX_SPARES:,} spares.",
 )
