@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Sequence
 from importlib.resources import files
 
+from qtsxl.core.measure import Shape
 from qtsxl.hosts.calc import registration
 from qtsxl.models import registry
 
@@ -25,6 +26,7 @@ def build_addin(*, aliases: bool = False, worker: Sequence[str] | None = None) -
     settings = {
         "service": registration.SERVICE,
         "worker": worker or worker_command(),
+        "texts": [f.name for formulas in groups.values() for f in formulas if f.shape is Shape.TEXT],
         "groups": {group: {f.name: f.own_arguments for f in formulas} for group, formulas in groups.items()},
     }
     shim = _shim_sources()

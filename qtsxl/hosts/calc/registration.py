@@ -5,6 +5,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from qtsxl import __version__
 from qtsxl.core.formula import Formula
+from qtsxl.core.measure import Shape
 from qtsxl.models import registry
 
 IDENTIFIER = "org.qtsxl"
@@ -54,9 +55,14 @@ def interfaces(groups: Groups) -> str:
 
 
 def _method(formula: Formula) -> str:
-    """Every argument is `any`, so that it may be left out or be a range. Only a sequence can carry an array."""
+    """Every argument is `any`, so that it may be left out or be a range.
+
+    From Python only a sequence can carry an array. But Calc does not find a text that came in a sequence
+    equal to the same text in a cell, which would break `=MMC_CHECK(…)="OK"`, so one text is an `any`.
+    """
+    returns = "any" if formula.shape is Shape.TEXT else "sequence<sequence<any> >"
     arguments = ", ".join(f"[in] any a{i}" for i in range(len(formula.params)))
-    return f"sequence<sequence<any> > {formula.name}({arguments});\n"
+    return f"{returns} {formula.name}({arguments});\n"
 
 
 def functions(groups: Groups) -> str:

@@ -72,6 +72,10 @@ def test_errors_nesting_and_ranges(calc):
         '=IFERROR(MMC_LQ(10;3;3);"none")': "none",
         "=ROUND(MMC_LQ(6;3;3);2)": 0.89,
         "=MMC_RHO(6;3;MMC_SERVERS_WQ(0.1;6;3))": 0.5,
+        '=IF(MMC_CHECK(6;3;3)="OK";"same";"differs")': "same",
+        "=DIST_EXP(-1)": "#NUM!",
+        "=MG1_L(1;DIST_EXP(0.5))": 1,
+        '=EXACT(INDEX(DTMC_TYPE({1;0|0.5;0.5});1);"absorbing")*1': 1,
         "=LEFT(MMC_CHECK(10;3;3);20)": "Arrivals (10) exceed",
     }
     singles, spread = zip(*calc.run(type_formulas, list(expected)), strict=True)

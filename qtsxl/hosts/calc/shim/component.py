@@ -39,7 +39,7 @@ class Functions(Service, XAddIn, XServiceName):
 
 
 def functions_of(group: str, context: Any) -> Functions:
-    members: dict[str, Any] = {name: staticmethod(partial(functions.call, name)) for name in GROUPS[group]}
+    members: dict[str, Any] = {name: staticmethod(functions.named(name)) for name in GROUPS[group]}
     interface = uno.getClass(f"org.qtsxl.X{group}")
     return type(group, (Functions, interface), {"name": f"{SERVICE}.{group}", **members})(context)
 

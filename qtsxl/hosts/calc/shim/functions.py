@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import struct
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qtsxl.hosts.calc.shim.connection import WorkerFailed, WorkerOverran
-from qtsxl.hosts.calc.shim.settings import FUNCTIONS, WORKER
+from qtsxl.hosts.calc.shim.settings import FUNCTIONS, TEXTS, WORKER
 
 
 def _error(code: int) -> float:
@@ -17,6 +19,15 @@ def _error(code: int) -> float:
 
 ERRORS = {"#NUM!": _error(503), "#VALUE!": _error(519)}
 _overruns: Counter[Any] = Counter()
+
+
+def named(name: str) -> Callable[..., Any]:
+    return partial(_call_for_text if name in TEXTS else call, name)
+
+
+def _call_for_text(name: str, *args: Any) -> Any:
+    rows = call(name, *args)
+    return rows[0][0] if len(rows) * len(rows[0]) == 1 else ERRORS["#VALUE!"]
 
 
 def call(name: str, *args: Any) -> tuple[tuple[Any, ...], ...]:

@@ -13,4 +13,5 @@ SERVICE: str = _RECORDED["service"]
 # By service, each function and how many of its arguments are the measure's own. The rest are the model's inputs.
 GROUPS: dict[str, dict[str, int]] = _RECORDED["groups"]
 FUNCTIONS = {name: own for functions in GROUPS.values() for name, own in functions.items()}
+TEXTS = frozenset(_RECORDED["texts"])  # the functions that return one text
 WORKER = Connection(_RECORDED["worker"])
