@@ -90,7 +90,8 @@ class GGAPPROX(Queue):
 
     @measure
     def WQ_SF(self, t: Time) -> float:
-        return self.PWAIT * np.where(self._delay > 0, np.exp(-np.divide(t, self._delay)), 0.0)[()]
+        # With no delay the exponent is −inf or NaN, and nobody waits.
+        return self.PWAIT * np.nan_to_num(np.exp(-np.divide(t, self._delay)))
 
     @measure
     def WQ_INV(self, p: Level) -> float:

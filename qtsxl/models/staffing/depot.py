@@ -4,9 +4,11 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Curve, Model, Number, WhatIf, cached, like, measure, model, require_size
-from qtsxl.core.units import CUSTOMERS, PROBABILITY, RATE
+from qtsxl.core.units import PROBABILITY, RATE, Unit
 from qtsxl.models.kinds import ArrivalRate, Count, Population, Probability, Servers, ServiceRate
 from qtsxl.numerics.convolution import log_convolve, log_products, log_sum
+
+UNITS = Unit("units")
 
 # fmt: off
 FailureRate = Annotated[float, like(ArrivalRate, "Failure rate, one running unit",
@@ -21,10 +23,10 @@ OnwardShare = Annotated[float, like(Probability, "Share of local repairs sent on
     help="The chance that a unit still needs the depot after local repair.")]
 LocalServers = Annotated[int, like(Servers, "Local repair servers", "cB", hint="")]
 DepotServers = Annotated[int, like(Servers, "Depot repair servers", "cD", hint="")]
-Running = Annotated[int, like(Population, "Units meant to run", help="The most units that run at once.")]
-Spares = Annotated[int, Number("Spares", "y", CUSTOMERS, "Extra units, which do not fail while on the shelf.",
+Running = Annotated[int, like(Population, "Units meant to run", unit=UNITS, help="The most units that run at once.")]
+Spares = Annotated[int, Number("Spares", "y", UNITS, "Extra units, which do not fail while on the shelf.",
     whole=True)]
-GoodUnits = Annotated[int, like(Count, "Number of good units", low=-math.inf)]
+GoodUnits = Annotated[int, like(Count, "Number of good units", unit=UNITS, low=-math.inf)]
 # fmt: on
 
 MAX_UNITS = 20_000
@@ -115,12 +117,12 @@ class DEPOT(RepairSystem):
         """The fraction of time with enough good units to run all m."""
         return self.ATLEAST(self.m)
 
-    @measure("Mean number of units running", "", CUSTOMERS)
+    @measure("Mean number of units running", "", UNITS)
     def RUNNING(self) -> float:
         """The average number of units at work, which is at most m."""
         return self._good @ np.minimum(np.arange(len(self._good)), self.m)
 
-    @measure("Mean number of units down", "L", CUSTOMERS)
+    @measure("Mean number of units down", "L", UNITS)
     def L(self) -> float:
         """The average number of units in the two shops, waiting or being repaired."""
         return self._good[::-1] @ np.arange(len(self._good))

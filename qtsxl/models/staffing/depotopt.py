@@ -17,11 +17,12 @@ from qtsxl.core import (
     require_size,
     vector,
 )
-from qtsxl.core.units import COST, CUSTOMERS, PROBABILITY, SERVERS, Axis
+from qtsxl.core.units import COST, PROBABILITY, SERVERS, Axis
 from qtsxl.models.kinds import Count, Probability
 from qtsxl.models.multi_server.mmc import MMC
 from qtsxl.models.queue import is_stable
 from qtsxl.models.staffing.depot import (
+    UNITS,
     DepotRate,
     FailureRate,
     LocalRate,
@@ -37,7 +38,7 @@ Costs = Annotated[np.ndarray, vector(Number("Cost of a spare, a local and a depo
     "Three costs, in that order, all for the same period.", above=True, high=1e100), Axis("item", room=3))]
 Availability = Annotated[float, like(Probability, "Availability needed", "A", below=True,
     help="The least fraction of time with all m units running.")]
-Floor = Annotated[int, like(Count, "Fallback number of good units", "",
+Floor = Annotated[int, like(Count, "Fallback number of good units", "", unit=UNITS,
     help="For a second requirement: this many good units, for the fraction of time in floor_target.")]
 FloorTarget = Annotated[float, like(Availability, "Share of time needed at the fallback", "",
     help="The least fraction of time with floor or more good units; 0 for no second requirement.")]
@@ -83,7 +84,13 @@ class Plans(NamedTuple):
             start="0.9",
             stop="0.99",
         ),
-        WhatIf("What if the fleet grows", "BEST_COST; BEST_SPARES; BEST_LOCAL; BEST_DEPOT", vary="m"),
+        WhatIf(
+            "What if the fleet grows",
+            "BEST_COST; BEST_SPARES; BEST_LOCAL; BEST_DEPOT",
+            vary="m",
+            start="{m}",
+            stop="2*{m}",
+        ),
     ),
     limits=f"The true optimum, for up to {_MAX_RUNNING:,} running units and {_MAX_SPARES:,} spares.",
 )
@@ -121,7 +128,7 @@ class DEPOTOPT(RepairSystem):
         """The least total cost of spares and repair servers that meets the targets."""
         return float(self._best.cost)
 
-    @measure("Spares in the cheapest plan", "y", CUSTOMERS)
+    @measure("Spares in the cheapest plan", "y", UNITS)
     def BEST_SPARES(self) -> int:
         """The number of spare units to hold, beyond the m that run."""
         return self._best.spares
