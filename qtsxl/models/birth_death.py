@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qtsxl.core import QueueError, cached, measure, show
+from qtsxl.core import Curve, QueueError, cached, measure, show
 from qtsxl.models.kinds import MAX_SERVERS, Count
 from qtsxl.models.queue import Counted, Queue
 from qtsxl.models.waits import Waiting
@@ -22,6 +22,14 @@ STATE_LIMIT = (
     f"The states whose chance is above 1e-307 may number up to {MAX_STATES:,}, "
     "which is enough for a million servers or places at any load."
 )
+
+
+def likely_states(title: str = "Number in the system", shows: str = "PN", most: str = "", plots: str = "") -> Curve:
+    """The states around the mean, up to the expression `most` where that is a number."""
+    stop = "{L} + 6*SQRT({L_VAR})"
+    if most:
+        stop = f"MIN(IF(ISNUMBER({most}), {most}, 1E+99), {stop})"
+    return Curve(title, shows, start="MAX(0, INT({L} - 5*SQRT({L_VAR})))", stop=stop, plots=plots)
 
 
 def require_room(k: float, c: float) -> None:

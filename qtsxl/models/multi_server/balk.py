@@ -5,7 +5,6 @@ import numpy as np
 
 from qtsxl.core import (
     Choice,
-    Curve,
     Number,
     QueueError,
     Unreadable,
@@ -18,7 +17,7 @@ from qtsxl.core import (
     vector,
 )
 from qtsxl.core.units import MIXED, Axis
-from qtsxl.models.birth_death import STATE_LIMIT, listed
+from qtsxl.models.birth_death import STATE_LIMIT, likely_states, listed
 from qtsxl.models.impatience import Reneging
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Servers, ServiceRate
 from qtsxl.models.queue import require_stable
@@ -41,7 +40,7 @@ Reluctance = Annotated[np.ndarray, vector(Number("Reluctance", "a", MIXED,
     measures="Means, PBLOCK, LAMEFF, PWAIT, PABANDON, States, Tails, QN",
     example={"lam": 6, "mu": 2, "c": 2, "rule": "square", "a": 0.1, "theta": 0.5},
     views=(
-        Curve("Number in the system", "PN; QN", stop="{L} + 6*SQRT({L_VAR})"),
+        likely_states(shows="PN; QN"),
         WhatIf("What if the number of servers changes", "PBLOCK; PABANDON; WQ", vary="c"),
     ),
     limits=STATE_LIMIT,

@@ -1,8 +1,8 @@
 from typing import Annotated
 
-from qtsxl.core import Curve, WhatIf, like, measure, model
+from qtsxl.core import WhatIf, like, measure, model
 from qtsxl.core.units import SERVERS
-from qtsxl.models.birth_death import STATE_LIMIT, TIE, fewest_servers
+from qtsxl.models.birth_death import STATE_LIMIT, TIE, fewest_servers, likely_states
 from qtsxl.models.kinds import ArrivalRate, Population, Servers, ServiceRate, Target
 from qtsxl.models.multi_server.repair import REPAIR
 
@@ -20,7 +20,7 @@ Sources = Annotated[int, like(Population, "Sources", help="The number of callers
     measures="PBLOCK, PBUSY, LAMEFF, Means, States, QN, SERVERS_PBLOCK",
     example={"lam": 0.25, "mu": 1, "c": 4, "m": 12, "p": 0.01},
     views=(
-        Curve("Number of busy servers", "PN; QN", stop="MIN({c}, {L} + 6*SQRT({L_VAR}))"),
+        likely_states("Number of busy servers", "PN; QN", most="{c}"),
         WhatIf("What if the number of servers changes", "PBLOCK; PBUSY; RHO", vary="c"),
     ),
     limits=STATE_LIMIT,

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from qtsxl.core import STATES, Curve, QueueError, WhatIf, cached, measure, model
+from qtsxl.core import Curve, QueueError, WhatIf, cached, measure, model
 from qtsxl.core.units import PROBABILITY, RATE, SERVERS, TIME
-from qtsxl.models.birth_death import TIE, fewest_servers, require_room
+from qtsxl.models.birth_death import TIE, fewest_servers, likely_states, require_room
 from qtsxl.models.impatience import ImpatientWait, Reneging
-from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, Servers, ServiceRate, Target, Time
+from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, Level, Servers, ServiceRate, Target, Time
 from qtsxl.models.queue import is_stable, require_stable
 from qtsxl.numerics.birth_death import MAX_STATES, steady_state
 from qtsxl.numerics.call_centre import Impatient
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import excess
+from qtsxl.numerics.roots import quantile
 
 
 @model(
@@ -24,7 +25,7 @@ from qtsxl.numerics.erlang_mixture import excess
         PBLOCK, LAMEFF, States, Tails, QN, SERVERS_SL, SERVERS_PABANDON""",
     example={"lam": 5, "mu": 0.25, "c": 21, "theta": 0.5, "t": 0.5, "n": 20, "SERVERS_PABANDON.p": 0.02},
     views=(
-        STATES,
+        likely_states(most="{k}"),
         Curve("Waiting time", "SL; WQ_CDF; OFFERED_CDF", stop="MAX({WQ_INV(0.999)}, 0.1/{mu})"),
         WhatIf("What if the number of servers changes", "PABANDON; PWAIT; RHO; WQ", vary="c"),
     ),
@@ -53,10 +54,6 @@ class ERLANGA(Reneging):
     @property
     def _unchecked_growth(self) -> bool:
         return not self.theta and self.k == math.inf
-
-    @property
-    def mean_service(self) -> float:
-        return 1 / (self.c * self.mu + self.theta)  # only a scale for the search for a percentile
 
     def joining(self, n: Any) -> Any:
         return n < self.k
@@ -91,6 +88,10 @@ class ERLANGA(Reneging):
     @measure
     def WQ_CDF(self, t: Time) -> float:
         return -math.expm1(-self.theta * t) + math.exp(-self.theta * t) * self.OFFERED_CDF(t)
+
+    @measure
+    def WQ_INV(self, p: Level) -> float:
+        return quantile(self.WQ_SF, p, scale=self.WQ / (self.PWAIT or 1))
 
     @measure("Mean wait of those served", "ASA", TIME)
     def WQ_SERVED(self) -> float:

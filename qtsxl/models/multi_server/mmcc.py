@@ -1,6 +1,6 @@
-from qtsxl.core import Curve, WhatIf, measure, model
+from qtsxl.core import WhatIf, measure, model
 from qtsxl.core.units import RATE, SERVERS
-from qtsxl.models.birth_death import TIE, fewest_servers
+from qtsxl.models.birth_death import TIE, fewest_servers, likely_states
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate, Target
 from qtsxl.models.multi_server.mmck import MMCK
 from qtsxl.numerics.erlang import admitted_share, erlang_b
@@ -16,7 +16,7 @@ from qtsxl.numerics.roots import find_crossing
     vectorised="PBLOCK, LAMEFF, Means",
     example={"lam": 6, "mu": 3, "c": 4, "p": 0.01},
     views=(
-        Curve("Number of busy servers", "PN", stop="MIN({c}, {L} + 6*SQRT({L_VAR}))"),
+        likely_states("Number of busy servers", most="{c}"),
         WhatIf("What if the number of servers changes", "PBLOCK; RHO", vary="c"),
         WhatIf("What if arrivals change", "PBLOCK; RHO", vary="lam"),
     ),

@@ -1,8 +1,8 @@
 import math
 from typing import Any
 
-from qtsxl.core import STATES, WAITS, WhatIf, cached, measure, model
-from qtsxl.models.birth_death import STATE_LIMIT, SharedLine, require_room
+from qtsxl.core import WAITS, WhatIf, cached, measure, model
+from qtsxl.models.birth_death import STATE_LIMIT, SharedLine, likely_states, require_room
 from qtsxl.models.kinds import ArrivalRate, Capacity, Level, Servers, ServiceRate, Time
 from qtsxl.models.multi_server.mmc import MMC
 from qtsxl.models.queue import require_stable
@@ -16,8 +16,12 @@ MEASURES = "Means, PBLOCK, LAMEFF, Waits, States, Tails, QN, LQ_VAR"
     source="Shortle §3.5",
     rank=2,
     measures=MEASURES,
-    example={"lam": 1, "mu": 1 / 6, "c": 3, "k": 7, "t": 5, "n": 5},
-    views=(STATES, WAITS, WhatIf("What if the room changes", "PBLOCK; RHO; WQ", vary="k", start="{c}")),
+    example={"lam": 60, "mu": 10, "c": 3, "k": 7, "t": 0.1, "n": 5},
+    views=(
+        likely_states(most="{k}"),
+        WAITS,
+        WhatIf("What if the room changes", "PBLOCK; RHO; WQ", vary="k", start="{c}"),
+    ),
     limits=STATE_LIMIT,
     errata=(
         "In Shortle's Example 3.6, L is 6918/1141 (printed 9606/1141), W is 12.24 minutes (printed 12.3), "

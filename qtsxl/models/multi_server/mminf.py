@@ -5,6 +5,7 @@ import numpy as np
 
 from qtsxl.core import Curve, Number, QueueError, measure, model, require_size
 from qtsxl.core.units import COST, COST_RATE, PLAIN
+from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Count, Level, ServiceRate, Time
 from qtsxl.models.queue import Queue
 from qtsxl.numerics import poisson
@@ -16,10 +17,6 @@ Holding = Annotated[float, Number("Holding cost", "h", COST_RATE, "Per unit on t
 Penalty = Annotated[float, Number("Shortage cost", "p", COST, "Per demand that finds the shelf empty.")]
 # fmt: on
 
-AROUND_MEAN = Curve(
-    "Number in the system", "PN", start="MAX(0, INT({L} - 5*SQRT({L_VAR})))", stop="{L} + 6*SQRT({L_VAR})"
-)
-
 
 @model(
     "M/M/∞: a server for everybody",
@@ -28,7 +25,7 @@ AROUND_MEAN = Curve(
     measures="L, LQ, W, WQ, States, Tails, W_CDF, W_INV, STOCK_COST, BEST_STOCK",
     vectorised="L, LQ, W, WQ, L_VAR, W_CDF, W_INV",
     example={"lam": 6, "mu": 1.5, "n": 4, "s": 8, "h": 2, "STOCK_COST.p": 5, "BEST_STOCK.p": 5},
-    views=(AROUND_MEAN, Curve("Time in the system", "W_CDF", stop="{W_INV(0.999)}")),
+    views=(likely_states(), Curve("Time in the system", "W_CDF", stop="{W_INV(0.999)}")),
 )
 class MMINF(Queue):
     """Customers arrive at random and are all served at once, as with self-service or viewers of a channel. Nobody

@@ -3,9 +3,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import WAITS, Curve, Number, WhatIf, cached, like, measure, model
+from qtsxl.core import WAITS, Number, WhatIf, cached, like, measure, model
 from qtsxl.core.units import CUSTOMERS, PROBABILITY
-from qtsxl.models.birth_death import STATE_LIMIT, SharedLine, average, require_room
+from qtsxl.models.birth_death import STATE_LIMIT, SharedLine, average, likely_states, require_room
 from qtsxl.models.kinds import ArrivalRate, Capacity, Population, Servers, ServiceRate
 from qtsxl.numerics.counts import Counts
 
@@ -32,7 +32,7 @@ ShopRoom = Annotated[float, like(Capacity, "Room in the repair shop",
     measures="Means, LAMEFF, RUNNING, AVAILABILITY, Waits, States, Tails, QN, FILL_RATE, PBLOCK",
     example={"lam": 1 / 30, "mu": 1 / 5, "c": 1, "m": 10, "t": 20},
     views=(
-        Curve("Machines down", "PN; PN_CDF", stop="MIN({m} + {spares}, {L} + 6*SQRT({L_VAR}))", plots="PN"),
+        likely_states("Machines down", "PN; PN_CDF", most="{m} + SUM({spares})", plots="PN"),
         WAITS,
         WhatIf("What if the number of repairers changes", "AVAILABILITY; RHO; WQ", vary="c"),
     ),

@@ -2,11 +2,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import STATES, Number, WhatIf, cached, like, measure, model
+from qtsxl.core import Number, QueueError, WhatIf, cached, like, measure, model, show
 from qtsxl.core.units import COST_RATE, CUSTOMERS, PROBABILITY
-from qtsxl.models.birth_death import BirthDeath, average
+from qtsxl.models.birth_death import BirthDeath, average, likely_states
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
-from qtsxl.models.queue import require_stable
+from qtsxl.models.queue import is_stable
 from qtsxl.numerics.birth_death import MAX_STATES
 from qtsxl.numerics.counts import Counts
 
@@ -22,13 +22,21 @@ FastCost = Annotated[float, Number("Cost of running fast", "C2", COST_RATE, "Per
 # fmt: on
 
 
+def require_fast_enough(lam: float, mu2: float, c: int = 1) -> None:
+    if not is_stable(lam, mu2, c):
+        raise QueueError(
+            f"Arrivals ({show(lam)}) are not below what can be served at the fast rate ({show(c * mu2)}), "
+            f"so the queue grows for ever: make mu2 above {show(lam / c)}."
+        )
+
+
 @model(
     "Service rate that switches at a threshold",
     source="Shortle §3.9",
     rank=9,
     measures="Means, PSLOW, PFAST, COST, States, Tails",
-    example={"lam": 1 / 30, "mu1": 1 / 40, "mu2": 1 / 20, "threshold": 2, "cost1": 15, "cost2": 24},
-    views=(STATES, WhatIf("What if the threshold changes", "W; PSLOW; PFAST", vary="threshold")),
+    example={"lam": 2, "mu1": 1.5, "mu2": 3, "threshold": 2, "cost1": 15, "cost2": 24},
+    views=(likely_states(), WhatIf("What if the threshold changes", "W; PSLOW; PFAST", vary="threshold")),
     limits=f"The threshold, and the number present, may reach about {MAX_STATES:,}.",
 )
 class TWOSPEED(BirthDeath):
@@ -44,7 +52,7 @@ class TWOSPEED(BirthDeath):
     c: Servers = 1
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu2, self.c)
+        require_fast_enough(self.lam, self.mu2, self.c)
         _ = self.counts
 
     def leaving(self, n: Any) -> Any:

@@ -6,8 +6,7 @@ from qtsxl.core import STATES, Number, QueueError, WhatIf, cached, measure, mode
 from qtsxl.core.units import CUSTOMERS, PROBABILITY, RATE
 from qtsxl.models.birth_death import Occupied
 from qtsxl.models.kinds import ArrivalRate
-from qtsxl.models.multi_server.twospeed import FastRate, SlowRate
-from qtsxl.models.queue import require_stable
+from qtsxl.models.multi_server.twospeed import FastRate, SlowRate, require_fast_enough
 from qtsxl.numerics.birth_death import MAX_STATES
 from qtsxl.numerics.counts import Counts
 
@@ -49,7 +48,7 @@ class MM1HYST(Occupied):
                 f"The level down ({show(self.down)}) must be below the level up ({show(self.up)}): "
                 "for a single threshold, make it one less."
             )
-        require_stable(self.lam, self.mu2, otherwise="fewer arrivals")
+        require_fast_enough(self.lam, self.mu2)
         require_size(self.up, MAX_STATES, "states", "use a lower level up")
 
     @cached

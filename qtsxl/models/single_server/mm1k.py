@@ -1,5 +1,5 @@
-from qtsxl.core import STATES, WAITS, WhatIf, model
-from qtsxl.models.birth_death import STATE_LIMIT
+from qtsxl.core import WAITS, WhatIf, model
+from qtsxl.models.birth_death import STATE_LIMIT, likely_states
 from qtsxl.models.kinds import ArrivalRate, Capacity, ServiceRate
 from qtsxl.models.multi_server.mmck import MEASURES, MMCK
 
@@ -10,7 +10,7 @@ from qtsxl.models.multi_server.mmck import MEASURES, MMCK
     rank=2,
     measures=MEASURES,
     example={"lam": 4, "mu": 5, "k": 6, "t": 0.5},
-    views=(STATES, WAITS, WhatIf("What if the room changes", "PBLOCK; RHO; WQ", vary="k")),
+    views=(likely_states(most="{k}"), WAITS, WhatIf("What if the room changes", "PBLOCK; RHO; WQ", vary="k")),
     limits=STATE_LIMIT,
 )
 class MM1K(MMCK):

@@ -2,11 +2,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import STATES, Number, WhatIf, cached, like, model
+from qtsxl.core import Number, QueueError, WhatIf, cached, like, model, show
 from qtsxl.core.units import PLAIN
-from qtsxl.models.birth_death import STATE_LIMIT, BirthDeath
+from qtsxl.models.birth_death import STATE_LIMIT, BirthDeath, likely_states
 from qtsxl.models.kinds import ArrivalRate, ServiceRate
-from qtsxl.models.queue import require_stable
+from qtsxl.models.queue import is_stable
 from qtsxl.numerics.counts import Counts
 
 # fmt: off
@@ -23,7 +23,10 @@ Pressure = Annotated[float, Number("Response to pressure", "α", PLAIN,
     rank=3,
     measures="Means, States, Tails",
     example={"lam": 3, "mu": 2, "alpha": 0.5},
-    views=(STATES, WhatIf("What if the response changes", "W; WQ; RHO", vary="alpha", start="0.25", stop="1.5")),
+    views=(
+        likely_states(),
+        WhatIf("What if the response changes", "W; WQ; RHO", vary="alpha", start="0.25", stop="1.5"),
+    ),
     limits=STATE_LIMIT,
 )
 class SPEEDUP(BirthDeath):
@@ -37,8 +40,11 @@ class SPEEDUP(BirthDeath):
     alpha: Pressure
 
     def check(self) -> None:
-        if not self.alpha:
-            require_stable(self.lam, self.mu, otherwise="an alpha above 0")
+        if not self.alpha and not is_stable(self.lam, self.mu):
+            raise QueueError(
+                f"With alpha at 0 the server never speeds up, and arrivals ({show(self.lam)}) are not below its "
+                f"rate ({show(self.mu)}), so the queue grows for ever: raise mu, or make alpha above 0."
+            )
         _ = self.counts
 
     def leaving(self, n: Any) -> Any:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import scipy
 
-from qtsxl.core import Compare, Model, Number, QueueError, WhatIf, like, measure, model, show, units
+from qtsxl.core import Curve, Model, Number, QueueError, WhatIf, like, measure, model, show, units
 from qtsxl.core.units import PLAIN, PROBABILITY
 from qtsxl.models.kinds import Load, Target
 from qtsxl.models.multi_server.mmc import MMC
@@ -29,7 +29,7 @@ def _log_odds_at_once(beta: float) -> float:
     example={"load": 200, "pwait": 0.01, "c": 220},
     views=(
         WhatIf("What if the target changes", "SERVERS; SERVERS_EXACT; BETA", vary="pwait", start="0.05", stop="0.95"),
-        Compare("Three answers", "SERVERS; SERVERS_NORMAL; SERVERS_EXACT"),
+        Curve("Chance of waiting", "PWAIT", start="INT({load}) + 1", stop="{load} + 3*SQRT({load}) + 2"),
     ),
     approximate=True,
 )

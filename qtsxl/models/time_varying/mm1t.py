@@ -1,6 +1,7 @@
 import math
 
-from qtsxl.core import STATES, model
+from qtsxl.core import model
+from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Capacity, InitialCount, ServiceRate
 from qtsxl.models.time_varying.mmct import LIMITS, MEASURES, MMCT
 from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment
@@ -12,7 +13,7 @@ from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment
     rank=1,
     measures=MEASURES,
     example={"lam": 2, "mu": 3, "t": 5, "n0": 6},
-    views=(STATES, OVER_TIME),
+    views=(likely_states(most="{k}"), OVER_TIME),
     limits=LIMITS,
 )
 class MM1T(MMCT):

@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 
-from qtsxl.core import STATES, cached, model
-from qtsxl.models.birth_death import require_room
+from qtsxl.core import cached, model
+from qtsxl.models.birth_death import likely_states, require_room
 from qtsxl.models.kinds import ArrivalRate, Capacity, InitialCount, Servers, ServiceRate
 from qtsxl.models.multi_server.mmck import MMCK
 from qtsxl.models.queue import is_stable
@@ -13,8 +13,9 @@ from qtsxl.numerics.counts import Counts
 
 MEASURES = "RHO, L, LQ, States, Tails"
 LIMITS = (
-    "Up to about a million arrivals and services by time t, or any t if under about 1,000 states are in reach or "
-    "the queue has long since settled. In larger cases chances below 1e-20 may come out as 0."
+    "The arrivals and services by time t may number about a million, and that number times the states in reach "
+    "about two billion. Any t will do if under about 1,000 states are in reach, or the queue has long since settled. "
+    "In large cases, chances below 1e-20 may come out as 0."
 )
 _EASY_WORK = 3e7
 _WAY_OUT = "use a shorter time t, MMC or MMCK for the long run, or FLUID for a large system"
@@ -26,7 +27,7 @@ _WAY_OUT = "use a shorter time t, MMC or MMCK for the long run, or FLUID for a l
     rank=2,
     measures=MEASURES,
     example={"lam": 5, "mu": 2, "c": 3, "t": 4, "n0": 1},
-    views=(STATES, OVER_TIME),
+    views=(likely_states(most="{k}"), OVER_TIME),
     limits=LIMITS,
 )
 class MMCT(Snapshot):
