@@ -66,7 +66,7 @@ class ModelSheet:
         rows = self.cells.get(name)
         if rows is None:
             # A user may delete a result with its argument, or an unused sample, but not what the model needs.
-            if name.startswith(("arg_", "sample_")):
+            if not name.startswith(("in_", "unit")):
                 return []
             raise Unreadable(f"This sheet has lost its cell {name}: undo the deletion, or start from a new sheet.")
         used = used_shape(rows)

@@ -56,7 +56,7 @@ def check_by_simulation(sheet: Sheet) -> str:
 
 def _raw(evaluation: Evaluation, entry: Entry) -> Any:
     """An entry as the sheet's formulas get it."""
-    rows = evaluation[entry.argument if entry.converts else entry.name]
+    rows = evaluation[entry.converted if entry.converts else entry.name]
     if entry.takes_sample and rows == [[PASTED]]:
         return evaluation[f"sample_{entry.key}"]
     return rows if entry.kind.brackets else rows[0][0]

@@ -6,6 +6,7 @@ from qtsxl.core.units import Axis
 from qtsxl.sheets.layout import frames, units
 from qtsxl.sheets.layout.entries import Entry
 from qtsxl.sheets.layout.grid import Flow, Formula, Layout, Ref
+from qtsxl.sheets.layout.guards import guard_block
 from qtsxl.sheets.layout.inputs import hint
 from qtsxl.sheets.layout.plan import Plan
 
@@ -33,7 +34,8 @@ def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> None:
         # What only a measure needs must not push the model's own inputs aside.
         entries.sort(key=lambda entry: (not entry.is_input, isinstance(entry.kind, Matrix)))
         axis = key if isinstance(key, Axis) else Axis("row", room=_stacked_height(plan, key))
-        width = 1 + sum(_width(plan, entry) for entry in entries)
+        # The gap between tables serves as the spare column of a matrix that comes last.
+        width = 1 + sum(_width(plan, entry) for entry in entries) - isinstance(entries[-1].kind, Matrix)
         body = frames.add_frame(layout, flow, f"INPUTS BY {axis.name.upper()}", lines, plan.room(axis), width)
         index = frames.column_of(body, 0)
         frames.add_heading(layout, index, axis.name.capitalize())
@@ -46,8 +48,9 @@ def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> None:
 
 
 def _width(plan: Plan, entry: Entry) -> int:
+    """A matrix has a spare column on either side."""
     kind = entry.kind
-    return 1 + plan.room(kind.columns) if isinstance(kind, Matrix) else 1
+    return 2 + plan.room(kind.columns) if isinstance(kind, Matrix) else 1
 
 
 def _stacked_height(plan: Plan, entry: Entry) -> int:
@@ -55,14 +58,15 @@ def _stacked_height(plan: Plan, entry: Entry) -> int:
     return plan.room(entry.kind.rows) * plan.room(entry.kind.columns)
 
 
-def _add_cells(layout: Layout, entry: Entry, ref: Ref) -> None:
+def _add_cells(layout: Layout, plan: Plan, entry: Entry, ref: Ref) -> None:
     layout.name_typed(entry.name, layout.fill(ref, entry.rows, "input"))
     layout.hints.append(hint(entry, ref))
+    layout.named_formulas[entry.argument] = guard_block(layout, plan, entry, entry.name)
 
 
 def _add_vector(layout: Layout, plan: Plan, entry: Entry, column: Ref) -> None:
     frames.add_heading(layout, column, caption(entry), entry.kind.unit)
-    _add_cells(layout, entry, column)
+    _add_cells(layout, plan, entry, column)
     if entry.converts:
         units.add_list(layout, plan, entry, column.at(-1))
     if not isinstance(entry.element, Number | Choice):
@@ -86,7 +90,7 @@ def _add_matrix(layout: Layout, plan: Plan, entry: Entry, column: Ref) -> None:
     layout.put(block.at(-2), title, "heading indented")
     numbers = [kind.columns.first + j for j in range(block.width)]
     layout.fill(Ref(block.row - 1, block.column, 1, block.width), [numbers], "heading last")
-    _add_cells(layout, entry, block)
+    _add_cells(layout, plan, entry, block)
     if kind.row_sums:
         frames.add_heading(layout, column, "Row sum")
         rows = (block._replace(row=row, height=1) for row in range(block.row, block.below))
@@ -97,6 +101,6 @@ def add_conversions(layout: Layout, plan: Plan, left: int) -> None:
     """The vectors that have a list of units, as the formulas get them. Each is level with its input."""
     for offset, entry in enumerate(entry for entry in block_entries(plan) if entry.converts):
         block = layout.names[entry.name]
-        used = layout.names[entry.argument] = block._replace(column=left + offset)
+        used = layout.names[entry.converted] = block._replace(column=left + offset)
         frames.add_heading(layout, used, f"{entry.param.name} as used", entry.kind.unit)
         layout.fill(used, [[units.converted(entry, block.at(i).corner)] for i in range(block.height)], "muted right")

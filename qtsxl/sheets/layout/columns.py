@@ -130,7 +130,11 @@ def _add_block(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
     heading = f"{'To ' * (down is across)}{across.name}".capitalize()
     if words:
         heading = Formula(f'"{heading} ("&{words if isinstance(words, Formula) else quoted(words)}&")"')
-    layout.put(columns.at(-1), heading, "heading indented")
+    parts = across.name.split(", ")  # an axis such as "real, imaginary" names each column
+    if len(parts) == columns.width > 1:
+        layout.fill(columns._replace(row=columns.row - 1), [[part.capitalize() for part in parts]], "heading")
+    else:
+        layout.put(columns.at(-1), heading, "heading indented")
     _add_numbers(layout, rows, f"rows_{name}", down, f"IFERROR(ROWS({call}),0)", "index")
     _add_numbers(layout, columns, f"columns_{name}", across, f"IFERROR(COLUMNS({call}),0)", "heading last")
     block = Ref(rows.row, columns.column, rows.height, columns.width)

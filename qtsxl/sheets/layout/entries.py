@@ -61,7 +61,13 @@ class Entry:
     @property
     def argument(self) -> str:
         """The name that the formulas read."""
-        return f"used_{self.key}" if self.converts or self.takes_sample or self.blank_matters else self.name
+        prepared = self.kind.brackets or self.converts or self.takes_sample or self.blank_matters
+        return f"used_{self.key}" if prepared else self.name
+
+    @property
+    def converted(self) -> str:
+        """The name of its cells in the unit of the results."""
+        return f"converted_{self.key}" if self.kind.brackets else self.argument
 
     @property
     def value(self) -> Any:

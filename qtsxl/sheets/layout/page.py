@@ -6,7 +6,7 @@ vectors or matrices, their tables, which can then grow right and down without pu
 
 import textwrap
 
-from qtsxl.sheets.layout import blocks, columns, frames, inputs, pickers, results, units, views
+from qtsxl.sheets.layout import blocks, columns, frames, guards, inputs, pickers, results, views
 from qtsxl.sheets.layout.grid import (
     CHART_HEIGHT,
     CHART_WIDTH,
@@ -63,9 +63,10 @@ def _add_head(layout: Layout, plan: Plan, title: str, story: str) -> int:
     row = layout.fill(Ref(2, LABEL, len(lines)), [[line] for line in lines]).below + 1
 
     banner = layout.put(Ref(row, LABEL, 1, _PAGE_WIDTH), "Status", "status")
-    check = f"IFERROR({plan.check},{quoted(_NO_STATUS)})"
-    if problem := units.problem(layout, plan):
-        check = f'IF({problem}="",{check},{problem})'
+    # In Calc 7.4 a text from an add-in equals no other text until it has been joined to something.
+    check = f'IFERROR({plan.check}&"",{quoted(_NO_STATUS)})'
+    if fault := guards.first_fault(layout, plan):
+        check = f'IF({fault}="",{check},{fault})'
     layout.name_computed(STATUS, layout.put(banner.at(0, 1), Formula(check), "status"))
     layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale quiet")
     layout.style_when(banner, f'{STATUS}<>"OK"', "refused")

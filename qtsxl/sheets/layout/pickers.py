@@ -10,6 +10,7 @@ from qtsxl.distributions.parameters import write
 from qtsxl.sheets.layout import units
 from qtsxl.sheets.layout.entries import SAMPLE, Entry
 from qtsxl.sheets.layout.grid import LABEL, NOTE, USED, VALUE, Formula, Hint, Layout, Ref, quoted
+from qtsxl.sheets.layout.guards import guard_block
 from qtsxl.sheets.layout.plan import Plan
 
 PASTED = "pasted sample"
@@ -88,8 +89,8 @@ def add_samples(layout: Layout, plan: Plan, corner: Ref) -> None:
         layout.name_typed(f"sample_{entry.key}", block)
         text = "Paste observations in the first column. Or give the possible values there, and their chances beside."
         layout.hints.append(Hint(block, entry.kind.label, text))
-        cell = f"{{sheet}}!{layout.names[entry.name]}"
-        layout.named_formulas[entry.argument] = f'IF({cell}="{PASTED}",{{sheet}}!{block},{cell}&"")'
+        cell, sample = f"{{sheet}}!{entry.name}", guard_block(layout, plan, entry, f"sample_{entry.key}")
+        layout.named_formulas[entry.argument] = f'IF({cell}="{PASTED}",{sample},{cell}&"")'
 
 
 def add_families(layout: Layout, corner: Ref) -> int:

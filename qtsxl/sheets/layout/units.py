@@ -69,21 +69,14 @@ def converted(entry: Entry, cell: str) -> Formula:
     return Formula(f'IF({cell}="","",{number})')
 
 
-def problem(layout: Layout, plan: Plan) -> str:
-    """The name of a cell that says why an input cannot be converted, or nothing if none needs to be."""
-    earlier = ""
-    for entry in reversed([entry for entry in plan.inputs.values() if entry.converts]):
-        label, unit = entry.kind.label, f"unit_{entry.key}"
-        mixed = (
-            f"{quoted(f'The units do not go together: “{label}” is given as “')}&{unit}&"
-            f'"” and times are shown in “"&{SHOWN}&"”. Name the unit in every list, or in none."'
-        )
-        mean = ", and above 0 if it is a mean time" * (entry.kind.unit is RATE)
-        unreadable = quoted(f"“{label}” must be a number{mean}.")
-        why = f"IF(ISNUMBER(VLOOKUP({unit},units_table,4,FALSE)),{unreadable},{mixed})"
-        formula = f"IF(SUMPRODUCT(--ISERROR({entry.argument}))>0,{why},{earlier or quoted('')})"
-        earlier = layout.work_out(f"problem_{entry.key}", f"Any fault in the units: {label}", formula, computed=False)
-    return earlier
+def fault(entry: Entry) -> str:
+    """The formula for a sentence that says why an input cannot be converted, or else for an empty text."""
+    label, unit = entry.kind.label, f"unit_{entry.key}"
+    given = quoted(f"The units do not go together: “{label}” is given as “")
+    mixed = f'{given}&{unit}&"” and times are shown in “"&{SHOWN}&"”. Name the unit in every list, or in none."'
+    mean = ", and above 0 if it is a mean time" * (entry.kind.unit is RATE)
+    why = f"IF(ISNUMBER(VLOOKUP({unit},units_table,4,FALSE)),{quoted(f'“{label}” must be a number{mean}.')},{mixed})"
+    return f'IF(SUMPRODUCT(--ISERROR({entry.converted}))>0,{why},"")'
 
 
 def add_table(layout: Layout, corner: Ref) -> int:
