@@ -3,8 +3,9 @@
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,20 +14,23 @@ from qtsxl.simulation import running
 from qtsxl.simulation.network import Network
 from qtsxl.simulation.observe import Window, windows
 from qtsxl.simulation.plan import Plan
-from qtsxl.simulation.statistics import Detail, Values
 from qtsxl.simulation.station import Station
+from qtsxl.simulation.statistics import Detail, Values
 from qtsxl.simulation.streams import Streams, common_tick
 
 CELL_LIMIT = 5_000_000  # visits in all, which take up to about ten seconds
 _RUN_LIMIT = 20_000_000  # visits in one run or batch, which is held in memory
 _MOST_REPS = 10_000_000
 _OVERHEAD = 50  # visits charged for starting a run, for each class or node
-_ALWAYS_KEPT = 250_000  # visits whose detail is kept in case it is asked for
+_ALWAYS_KEPT = 120_000  # visits whose detail is kept in case it is asked for
 _WORTH_SHARING = 300_000  # visits that outlast the start of a process
 
 # What to take from a window besides its values: nothing, its whole `Detail`, or one of that's methods at a point.
 Wanted = bool | tuple[str, float]
 Result = tuple[Values, Any]
+
+# Of all the experiments together, oldest first, so that one bound holds however many a workbook has.
+_details: "WeakKeyDictionary[Experiment, list[Detail]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +64,10 @@ class Experiment:
     def values(self, name: str) -> np.ndarray:
         """A measure without an argument, with a row for each window."""
         if not self._table:
-            small = self.detailed and self.size <= _ALWAYS_KEPT
-            self._kept.extend(self._play(small))
+            if self.detailed and self.size <= _ALWAYS_KEPT:
+                self._keep_detail()
+            else:
+                self._play(False)
         return self._table[name]
 
     def probe(self, name: str, x: float) -> np.ndarray:
@@ -72,17 +78,17 @@ class Experiment:
         """
         if self.size > CELL_LIMIT:
             return np.array(self._play((name, x)))
-        if self.size <= _ALWAYS_KEPT and not self._kept:
-            self._kept.extend(self._play(True))
-        return np.array([getattr(detail, name)(x) for detail in self._kept or _recent_detail(self)])
+        return np.array([getattr(detail, name)(x) for detail in _details.get(self) or self._keep_detail()])
+
+    def _keep_detail(self) -> list[Detail]:
+        while _details and self.size + sum(other.size for other in _details) > 2 * CELL_LIMIT:
+            del _details[next(iter(_details))]
+        _details[self] = details = self._play(True)
+        return details
 
     @cached_property
     def _table(self) -> dict[str, np.ndarray]:
         return {}
-
-    @cached_property
-    def _kept(self) -> list[Detail]:
-        return []
 
     def _play(self, wanted: Wanted) -> list[Any]:
         """Make every run. This fills the table, unless it is interrupted, and returns what else is wanted."""
@@ -118,11 +124,6 @@ def require_affordable(size: float, what: str = "simulated customers") -> None:
     if running.current().limited:
         way_out = "use fewer customers or reps, or the command line, where qtsxl run takes longer ones"
         require_size(size, CELL_LIMIT, what, way_out)
-
-
-@lru_cache(maxsize=2)
-def _recent_detail(experiment: Experiment) -> list[Detail]:
-    return experiment._play(True)
 
 
 def _run(

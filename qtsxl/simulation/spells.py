@@ -4,6 +4,7 @@ A customer has one spell, or several if interrupted or passed from node to node.
 as they arrive. A spell is the six numbers of `Spells`, in that order, which also sorts a heap of events.
 """
 
+import struct
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -25,9 +26,10 @@ class Spells(NamedTuple):
     start: np.ndarray  # of service; for someone never served, the same as `leave`
 
     @classmethod
-    def of(cls, numbers: Iterable[float]) -> "Spells":
+    def of(cls, numbers: list[float]) -> "Spells":
         """From the six numbers of one spell after another."""
-        return cls(*np.fromiter(numbers, float).reshape(-1, 6).T)
+        packed = struct.pack(f"{len(numbers)}d", *numbers)  # several times as fast as np.array
+        return cls(*np.frombuffer(packed).reshape(-1, 6).T)
 
     @classmethod
     def joined(cls, parts: Iterable["Spells"]) -> "Spells":

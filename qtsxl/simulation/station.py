@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush, heapreplace
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from qtsxl.simulation.spells import BLOCKED, CONTINUED, GAVE_UP, SERVED, Spells,
 from qtsxl.simulation.streams import Purpose, Streams
 
 _RETURN = 4.0  # of a unit to the station, after every other event at that instant
+_RETURNING = (_RETURN, 0, 0, 0.0, 0.0)
 _SLACK = 1024  # cancelled entries that may lie in a heap
 
 Spell = tuple[Any, ...]
@@ -88,38 +88,41 @@ def by_events(station: Station, customers: Iterator[Customers], streams: Streams
     away = iter(streams.times(station.arrival[0], Purpose.ARRIVALS)) if station.m else None
     events: list[Spell] = [(inf, inf)]
     if away:
-        events += [(next(away), _RETURN) for _ in range(station.m or 0)]
+        events += [(next(away), *_RETURNING) for _ in range(station.m or 0)]
         heapify(events)
-    line: list[tuple[float, float, float]] = []  # (rank, customer, work)
-    waiting: dict[float, Spell] = {}
+    line: list[tuple[float, int, float]] = []  # (rank, customer, work)
+    waiting: dict[int, Spell] = {}
     # A class is served in order of arrival, so the last entry in its dictionary is the one to displace.
-    serving: dict[float, dict[float, Spell]] = {group: {} for group in range(len(station.service))}
-    busy = arrived = 0
+    serving: list[dict[int, Spell]] = [{} for _ in station.service]
+    busy, arrived, last_class = 0, 0, len(serving) - 1
 
     def unfinished() -> Spells:
-        return Spells.of(chain(*waiting.values(), *(spell for held in serving.values() for spell in held.values())))
+        return Spells.of([number for held in (waiting, *serving) for spell in held.values() for number in spell])
 
     for block in customers:
         log: list[float] = []
         returns = []
-        numbers = np.arange(arrived, arrived := arrived + len(block.due), dtype=float)
-        columns = (*block, numbers, _ranks(station.discipline, block, numbers))
-        for due, group, work, patience, customer, rank in zip(*(column.tolist() for column in columns), strict=True):
+        numbers = range(arrived, arrived := arrived + len(block.due))
+        groups, works = block.group.astype(int).tolist(), block.work.tolist()
+        by = {"LCFS": range(-numbers.start, -numbers.stop, -1), "SJF": works, "PRIORITY": groups, "PREEMPTIVE": groups}
+        ranks = by.get(station.discipline, numbers)  # the lowest is served next, and among equals the earliest
+        for customer, due, group, work, patience, rank in zip(
+            numbers, block.due.tolist(), groups, works, block.patience.tolist(), ranks, strict=True
+        ):
             while events[0][0] <= due:
-                event = heappop(events)
-                if event[1] == _RETURN:
+                now, outcome, who, its_group, _, _ = event = heappop(events)
+                if outcome == _RETURN:
                     if due < inf:  # arrivals have stopped
                         continue
-                    due = event[0]
+                    due = now
                     break
-                now, outcome, who, its_group, _, _ = event
                 holder = waiting if outcome else serving[its_group]
                 if holder.get(who) is not event:
                     continue
                 del holder[who]
                 log += event
                 if away:
-                    heappush(events, (now + next(away), _RETURN))
+                    heappush(events, (now + next(away), *_RETURNING))
                 if outcome:
                     continue
                 while waiting:
@@ -136,14 +139,18 @@ def by_events(station: Station, customers: Iterator[Customers], streams: Streams
 
             if away:
                 returns.append(due)
-            if busy == c:
-                if c + len(waiting) >= k:
-                    log += (due, BLOCKED, customer, group, due, due)
-                    if away:
-                        heappush(events, (due + next(away), _RETURN))
-                    continue
-                lowest = next(g for g in reversed(serving) if serving[g]) if preemptive else group
-                if lowest <= group:
+            if busy < c:
+                busy += 1
+            elif c + len(waiting) >= k:
+                log += (due, BLOCKED, customer, group, due, due)
+                if away:
+                    heappush(events, (due + next(away), *_RETURNING))
+                continue
+            else:
+                lowest = last_class if preemptive else group
+                while lowest > group and not serving[lowest]:
+                    lowest -= 1
+                if lowest == group:
                     waiting[customer] = spell = (due + patience, GAVE_UP, customer, group, due, due + patience)
                     heappush(line, (rank, customer, work))
                     if patience < inf:
@@ -153,8 +160,6 @@ def by_events(station: Station, customers: Iterator[Customers], streams: Streams
                 log += (due, CONTINUED, who, lowest, since, start)
                 waiting[who] = (inf, GAVE_UP, who, lowest, due, inf)
                 heappush(line, (lowest, who, end - due))
-            else:
-                busy += 1
             serving[group][customer] = spell = (due + work, SERVED, customer, group, due, due)
             heappush(events, spell)
 
@@ -162,9 +167,3 @@ def by_events(station: Station, customers: Iterator[Customers], streams: Streams
             line = sorted(place for place in line if place[1] in waiting)
             events = sorted(event for event in events if event[1] != GAVE_UP or event[2] in waiting)
         yield Step(np.array(returns) if away else block.due.copy(), Spells.of(log), unfinished)
-
-
-def _ranks(discipline: str, block: Customers, numbers: np.ndarray) -> np.ndarray:
-    """The lowest rank in the line is served next, and among equals the earliest arrival."""
-    by = {"LCFS": -numbers, "SJF": block.work, "PRIORITY": block.group, "PREEMPTIVE": block.group}
-    return by.get(discipline, numbers)

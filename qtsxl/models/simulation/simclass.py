@@ -121,9 +121,9 @@ class SIMCLASS(Simulated):
         load = self._loads.sum()
         if self._unlimited and not is_stable(load, 1, self.c):
             self._require_no_drift()
-        elif self._unlimited and self._stays.all() and name.removeprefix("CLASS_") in ("L", "LQ", "W", "WQ"):
-            if wait_is_unbounded(self.service, load, self.c):
-                raise unbounded(name)
+        grows = self._unlimited and self._stays.all() and name.removeprefix("CLASS_") in ("L", "LQ", "W", "WQ")
+        if grows and wait_is_unbounded(self.service, load, self.c):
+            raise unbounded(name)
         return super().values(name)
 
     def _require_no_drift(self) -> None:

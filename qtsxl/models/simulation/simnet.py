@@ -80,13 +80,13 @@ class SIMNET(Simulated):
             raise QueueError("With m the network is closed: write none for every arrival, or leave out m.")
         if not self.m and not any(self.arrival):
             raise QueueError("Nobody arrives at any node: give an arrival, or a population m for a closed network.")
-        if self._unlimited and (overloaded := np.flatnonzero(~is_stable(self._loads, 1, self.c))).size:
-            node = overloaded[0]
-            raise QueueError(
-                f"Node {node + 1} gets work for {show(self._loads[node])} servers and has {show(self.c[node])}, so "
-                'its queue grows for ever: use more servers or faster service there, or mode "terminating".'
-            )
-        self.experiment.check(pace=(self._loads.sum() if self.m else 1 / self._outside.sum()))
+        for node, (load, c) in enumerate(zip(self.loads, self.c, strict=True), start=1):
+            if self._unlimited and not is_stable(load, 1, c):
+                raise QueueError(
+                    f"Node {node} gets work for {show(load)} servers and has {show(c)}, so its queue grows for ever: "
+                    'use more servers or faster service there, or mode "terminating".'
+                )
+        self.experiment.check(pace=(self.loads.sum() if self.m else 1 / self._outside.sum()))
 
     @property
     def _unlimited(self) -> bool:
@@ -106,24 +106,28 @@ class SIMNET(Simulated):
         return closed_visits(self.routing, 1) if self.m else flows(self._outside, open_routing(self.routing))
 
     @property
-    def _loads(self) -> np.ndarray:
+    def loads(self) -> np.ndarray:
         return self._flows * self._mean_service
+
+    @property
+    def visits(self) -> np.ndarray:
+        """To each node, by one customer."""
+        return self._flows / (1 if self.m else self._outside.sum())
 
     @cached
     def experiment(self) -> Experiment:
         network = Network(self.arrival, self.service, self.routing, self.c, self.m)
-        visits = self._flows.sum() / (1 if self.m else self._outside.sum())
-        return Experiment(network, self.plan, network_values, visits)
+        return Experiment(network, self.plan, network_values, self.visits.sum())
 
     def values(self, name: str, *arguments: float) -> np.ndarray:
         if name == "W" and self.m:
             raise QueueError("Nobody enters or leaves a closed network, so it has no W: use NODE_W.")
         if self._unlimited and name not in ("NODE_LAM", "NODE_RHO"):
-            nodes = zip(self.service, self._loads, self.c, strict=True)
+            nodes = zip(self.service, self.loads, self.c, strict=True)
             if any(load and wait_is_unbounded([law], load, c) for law, load, c in nodes):
                 raise unbounded(name)
         # At a node that nobody can reach, a visit would not wait.
-        unvisited = {"NODE_W": self._mean_service, "NODE_WQ": 0}
+        unvisited = {"NODE_W": self._mean_service, "NODE_WQ": np.zeros(len(self.service))}
         values = super().values(name)
         return np.where(self._flows > 0, values, unvisited[name]) if name in unvisited else values
 

@@ -172,8 +172,8 @@ def errors_by(axis: Axis) -> tuple[Any, ...]:
 def wait_is_unbounded(services: Iterable[Distribution], load: float, c: float, order: int = 1) -> bool:
     """Whether this moment of the wait is infinite in an unlimited line that nobody leaves.
 
-    The line builds while very long services hold all the servers that the load can spare. The condition is
-    Scheller-Wolf and Vesilo's, and only a Pareto tail can fail it.
+    The line builds while very long services hold all the servers that the load can spare, so the wait needs the
+    service time's moment of order 1 + order/spare. Only a Pareto tail lacks one.
     """
     spare = c - math.ceil(load) + 1
     return any(isinstance(law, Pareto) and law.shape <= 1 + order / spare for law in services)

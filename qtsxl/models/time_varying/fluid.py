@@ -28,7 +28,8 @@ _MOST_INTERVALS = 200_000
 
 # fmt: off
 Amount = Annotated[float, Number("Queue at time 0", "q0", CUSTOMERS, "It need not be whole.", high=1e100)]
-Inflows = Annotated[np.ndarray, vector(ArrivalRate, INTERVAL, help="Customers arriving per unit time in each interval.")]
+Inflows = Annotated[np.ndarray, vector(ArrivalRate, INTERVAL,
+    help="Customers arriving per unit time in each interval.")]
 Lengths = Annotated[np.ndarray, vector(like(Time, "Length of the interval", "", above=True), INTERVAL,
     help="The intervals follow each other from time 0.")]
 Capacities = Annotated[np.ndarray, vector(like(ServiceRate, "Capacity", above=False), INTERVAL,

@@ -70,8 +70,8 @@ class GG1NTH(Model):
         adder = _Adder(None if tick else self._same)
 
         def table(law: Distribution, sign: int = 1) -> Table:
-            values, probs = law.atoms or ([], [])
-            return sign * np.asarray(np.rint(np.divide(values, tick)) if tick else values)[::sign], probs[::sign]
+            values, probs = law.quadrature()
+            return sign * (np.rint(values / tick) if tick else values)[::sign], probs[::sign]
 
         change = adder.add(table(self.service), table(self.arrival, -1))
         values, probs = table(Constant(self.w0))
@@ -92,7 +92,7 @@ class GG1NTH(Model):
     def WQ(self) -> float:
         """The expected time that customer n spends in the queue."""
         values, probs = self._wait
-        return values @ probs
+        return float(values @ probs)
 
     @measure("Chance that customer n has to wait", "P(Tq > 0)", PROBABILITY)
     def PWAIT(self) -> float:
@@ -110,7 +110,7 @@ class GG1NTH(Model):
     def WQ_VAR(self) -> float:
         """How widely the wait of customer n spreads about its mean."""
         values, probs = self._wait
-        return (values - self.WQ) ** 2 @ probs
+        return float((values - self.WQ) ** 2 @ probs)
 
 
 class _Adder:
@@ -127,7 +127,8 @@ class _Adder:
         if self.spent > _MOST_WORK or (not on_grid and sums > _MOST_SUMS):
             raise QueueError(f"The wait can take too many different values to follow them all: {_WAY_OUT}.")
         if on_grid:
-            probs = np.convolve(*(np.bincount((v - v[0]).astype(int), p) for v, p in (first, second)))
+            one, other = (np.bincount((v - v[0]).astype(int), p) for v, p in (first, second))
+            probs = np.convolve(one, other)
             return first[0][0] + second[0][0] + np.flatnonzero(probs), probs[probs > 0]
         values = np.add.outer(first[0], second[0]).ravel()
         order = values.argsort(kind="stable")
