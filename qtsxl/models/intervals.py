@@ -22,7 +22,7 @@ def has_interval(cls: type[Model], name: str) -> bool:
     """Whether the model's HALFWIDTH applies to this measure."""
     measures = cls.spec.measures
     takes_name = "HALFWIDTH" in measures and bool(measures["HALFWIDTH"].params)
-    return takes_name and name in _estimates(cls) and len(measures[name].params) <= 1
+    return takes_name and name in _estimates(cls) and not measures[name].drops
 
 
 def read_name(cls: type[Model], text: str) -> tuple[str, str]:

@@ -1,0 +1,121 @@
+"""QUEUE's simulation: one long run in batches, lengthened until it is precise enough or as long as a cell allows."""
+
+import math
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from qtsxl.core import Infinite, QueueError
+from qtsxl.models.basic.kendall import System
+from qtsxl.models.simulation import settling
+from qtsxl.models.simulation.sim import SIM
+from qtsxl.numerics.intervals import halfwidth
+from qtsxl.numerics.roots import quantile
+from qtsxl.simulation.station import Station
+
+CONFIDENCE = 0.95
+WAIT_ERROR = 0.02  # of the mean wait, or of a tenth of the mean service time if that is longer
+SHARE_ERROR = 0.005
+_BATCHES, _SHORTEST_BATCH, _LONGEST_BATCH = 20, 2500, 75_000
+# Batches are close to independent once they are this many times as long as the system's memory.
+_AMPLE, _LEAST = 20, 5
+_SHARES = ("PWAIT", "PBLOCK", "PABANDON", "SL", "WQ_CDF")
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float  # the half-width
+
+
+class Run:
+    """A system simulated with batches of a given length."""
+
+    def __init__(self, system: System, batch: int) -> None:
+        self.system, self.batch = system, batch
+        try:
+            self.sim = SIM(**vars(system), customers=batch, warmup=batch, reps=_BATCHES, conf=CONFIDENCE, mode="batch")
+            self.sim.PN(0)  # a measure with an argument comes first, so that one pass serves them all
+        except QueueError:
+            raise _too_slow(system) from None
+
+    @property
+    def customers(self) -> int:
+        return _BATCHES * self.batch
+
+    def estimate(self, name: str, *arguments: float) -> Estimate:
+        if name in ("L", "LQ"):  # by Little's law, so that the means agree with each other
+            rates, times = self._rates(), self._batches(name.replace("L", "W"))
+            return Estimate(rates.mean() * times.mean(), halfwidth(rates * times, CONFIDENCE))
+        values = self._batches(name, *arguments)
+        value, error = values.mean(), halfwidth(values, CONFIDENCE)
+        if name == "WQ_INV":  # of all the batches together, so that it inverts WQ_CDF
+            value = float(f"{quantile(self.sim.WQ_SF, arguments[0], self.system.service.mean, 1e-10):.8g}")
+        # What never happened in the run may still be as likely as 3 in its number of customers.
+        return Estimate(value, max(error, 3 / self.customers) if name in _SHARES else error)
+
+    def _batches(self, name: str, *arguments: float) -> np.ndarray:
+        if name == "W" and not self.system.patience:
+            return self._batches("WQ") + self.system.service.mean
+        try:
+            return self.sim.by_run(name + "".join(f"({argument})" for argument in arguments))
+        except Infinite:
+            raise Infinite(
+                "The mean wait is infinite, because the service time's tail is so heavy: use WQ_INV or SL, or a "
+                "larger pareto shape."
+            ) from None
+        except QueueError:
+            raise _too_slow(self.system) from None
+
+    def _rates(self) -> np.ndarray:
+        if self.system.m or self.system.k < math.inf:
+            return self._batches("LAMEFF")
+        return np.full(_BATCHES, 1 / self.system.arrival.mean)
+
+    @cached_property
+    def shortfall(self) -> float:
+        """The worst error as a multiple of its target."""
+        ratios = [self.estimate(name).error / SHARE_ERROR for name in ("PWAIT", "PBLOCK", "PABANDON")]
+        if self.system.for_measure("WQ") == self.system:  # otherwise another run gives the means
+            with suppress(Infinite):
+                wait = self.estimate("WQ")
+                ratios.append(wait.error / WAIT_ERROR / max(wait.value, self.system.service.mean / 10))
+        return max(ratios)
+
+
+class Simulation:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        station = Station((system.arrival,), (system.service,), (system.patience,), system.c, system.k, m=system.m)
+        self.memory = settling.of_station(station)
+        quick = system.discipline == "FCFS" and system.k == math.inf and not system.m
+        self.longest = _LONGEST_BATCH * (2.5 if quick else 1)
+
+    @cached_property
+    def pilot(self) -> Run:
+        """The first run. Where the memory is too long for any, a short one, which understates the waits."""
+        batch = max(_SHORTEST_BATCH, _AMPLE * self.memory) if self.settles else _SHORTEST_BATCH
+        return Run(self.system, math.ceil(min(batch, self.longest)))
+
+    @property
+    def settles(self) -> bool:
+        return _LEAST * self.memory <= self.longest
+
+    @cached_property
+    def final(self) -> Run:
+        if not self.settles:
+            raise _too_slow(self.system)
+        run = self.pilot
+        while run.shortfall > 1 and run.batch < self.longest:
+            # An error shrinks as the square root of the length. The margin makes a third run rare.
+            batch = 1.7 * run.batch * run.shortfall**2
+            run = Run(self.system, math.ceil(batch if batch < 0.75 * self.longest else self.longest))
+        return run
+
+
+def _too_slow(system: System) -> QueueError:
+    return QueueError(
+        f"No exact model gives this for {system.notation}, and it settles too slowly to simulate in a cell: "
+        "lighten the load, use GGAPPROX, or run SIM for longer on the command line."
+    )
