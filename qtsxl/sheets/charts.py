@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from qtsxl.core.units import COST, COST_RATE, MIXED, PLAIN, PROBABILITY
+from xlsxwriter.chart_column import ChartColumn
+
+from qtsxl.core.units import PROBABILITY
 from qtsxl.sheets.layout import Plot, Ref
 from qtsxl.sheets.style import GREY, INK, NAVY, PALE, RULE, SERIES
 
@@ -10,6 +12,18 @@ _SMALL = {"name": "Calibri", "size": 9, "color": GREY, "bold": False}
 # Colour is never the only difference between two lines.
 _DASHES = ("solid", "dash", "round_dot", "dash_dot")
 _MARKERS = ("circle", "square", "triangle", "diamond")
+
+
+class _NumberedBars(ChartColumn):
+    """Bars on a date axis, the only one that places them by number, so that repeats of a point share its place."""
+
+    def _write_auto(self, _: int) -> None:
+        """Left to choose, Excel would see that the numbers are not dates."""
+        super()._write_auto(0)
+
+    def _write_label_offset(self, offset: int) -> None:
+        super()._write_label_offset(offset)
+        self._xml_empty_tag("c:baseTimeUnit", [("val", "days")])
 
 
 def new_chart(workbook: Any, sheet: str, plot: Plot, points: list[Ref], drawn: list[float]) -> Any:
@@ -28,8 +42,8 @@ def new_chart(workbook: Any, sheet: str, plot: Plot, points: list[Ref], drawn: l
 
     x_axis = _axis(plot.x_title) | {"num_format": "General", "label_position": "low"}
     if has_bars and not plot.named:
-        # A date axis is the only one that places bars by number, so the repeats of the last point share a place.
-        x_axis |= {"date_axis": True, "num_format": "0", "major_unit_type": "days"}
+        chart.__class__ = _NumberedBars
+        x_axis |= {"date_axis": True, "num_format": "0"}
     chart.set_x_axis(x_axis)
     chart.set_y_axis(_y_axis(plot, drawn))
     chart.set_title({"name": plot.title, "name_font": _SMALL | {"size": 11, "bold": True, "color": NAVY}})
@@ -58,10 +72,6 @@ def _y_axis(plot: Plot, drawn: list[float]) -> dict[str, Any]:
         axis["num_format"] = f'[>1.001]"";{axis["num_format"]}'  # left to itself, an axis may run to 120%
         if plot.style in ("line", "steps") and highest > 0.9:
             axis["max"] = 1
-    # Bars start at 0, unless they might come to point down.
-    never_negative = plot.unit.percent or (plot.unit not in (PLAIN, MIXED, COST, COST_RATE) and not plot.named)
-    if plot.style == "bars" and never_negative and min(drawn, default=0) >= 0:
-        axis["min"] = 0
     return axis
 
 

@@ -28,7 +28,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "index": {"font_color": GREY, "align": "right"},
     # A very small number turns scientific, so that it never reads as 0.
     "number": {"num_format": "[>=1000]#,##0.00;[>=0.001]0.000000;0.000E+00", "align": "right"},
-    "percent": {"num_format": "[>=0.0001]0.000%;[>0]0.0E+00;0.0%", "align": "right"},
+    "percent": {"num_format": "[>=0.0001]0.000%;[>0]0.0E+00;0.000%", "align": "right"},
     "interval": {"num_format": '[>=0.001]"± "0.0000;[>0]"± "0.0E+00;""', "align": "left", "indent": 1},
     "percent_interval": {"num_format": '[>=0.0001]"± "0.00%;[>0]"± "0.0E+00;""'},
     "simulated": {"font_size": 9, "font_color": SERIES[2], "align": "right"},
@@ -46,6 +46,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "unseen": {"font_color": "#FFFFFF"},
     "unused": {"font_color": "#C9D1DB", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"},
     "huge": {"num_format": "0.000E+00"},
+    "wide_interval": {"num_format": '"± "0.0E+00'},
     "negative": {"num_format": "0.00000"},
     "whole": {"num_format": "#,##0"},
     "current": {"bold": True, "bg_color": PALE},

@@ -14,7 +14,7 @@ from qtsxl.core.measure import Shape
 from qtsxl.distributions import Distribution
 from qtsxl.models import registry
 from qtsxl.sheets.fill import convert_to_values
-from qtsxl.sheets.layout import Plan
+from qtsxl.sheets.layout import Plan, lay_out
 from qtsxl.sheets.spellings import respell
 from tests.models.scenarios import every_model
 from tests.sheets.templates import new, template
@@ -102,6 +102,16 @@ def tables(sheet):
     return {name: [None if cell == "" else cell for cell in flat(sheet[name])] for name in names}
 
 
+def overlaps(spec):
+    """The named ranges that share a cell with another or lie under a chart, and names that differ only in case."""
+    layout, owners, found = lay_out(Plan(spec)), {}, set()
+    for name, ref in [*layout.names.items(), *((plot.title, frame) for frame, plot in layout.charts.items())]:
+        found |= {(name, owners[place]) for place in ref.places() if owners.setdefault(place, name) != name}
+    found |= {place for frame in layout.charts for place in frame.places() if place in layout.cells}
+    names = [name.casefold() for name in [*layout.names, *layout.named_formulas]]
+    return found | {name for name in names if names.count(name) > 1}
+
+
 @every_model
 def test_it_opens_solved_and_tidy(cls):
     sheet, plan = new(cls.spec.id), Plan(cls.spec)
@@ -109,6 +119,7 @@ def test_it_opens_solved_and_tidy(cls):
     assert {f"in_{name}" for name in plan.inputs} == {n for n in sheet.book.names(sheet.name) if n.startswith("in_")}
     assert_shows(sheet, plan, results(plan, cls.spec.example_inputs))
     assert not sheet.errors()
+    assert not overlaps(cls.spec)
     assert {name for name in functions_in(sheet) if not registry.knows(name)} <= NATIVE
     assert max(map(len, sheet.formulas())) <= 8192
     assert all(len(text) <= 255 for formula in sheet.formulas() for text in formula.split('"')[1::2])

@@ -21,22 +21,15 @@ def caption(entry: Entry) -> str:
     return frames.caption(entry.kind) + " (optional)" * entry.param.optional
 
 
-def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> None:
-    """Vectors come first in each table, since a matrix is wide."""
-    tables: dict[Axis | Entry, list[Entry]] = {}
-    for entry in block_entries(plan):
-        kind = entry.kind
-        assert isinstance(kind, Vector | Matrix)
-        tables.setdefault(kind.axis if isinstance(kind, Vector) else entry if kind.stacked else kind.rows, []).append(
-            entry
-        )
-    for key, entries in sorted(tables.items(), key=lambda item: sum(_width(plan, entry) for entry in item[1]) > 8):
-        # What only a measure needs must not push the model's own inputs aside.
-        entries.sort(key=lambda entry: (not entry.is_input, isinstance(entry.kind, Matrix)))
-        axis = key if isinstance(key, Axis) else Axis("row", room=_stacked_height(plan, key))
+def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> list[Ref]:
+    """Returns the tables' bodies."""
+    bodies = []
+    for axis, entries in _tables(plan):
         # The gap between tables serves as the spare column of a matrix that comes last.
         width = 1 + sum(_width(plan, entry) for entry in entries) - isinstance(entries[-1].kind, Matrix)
-        body = frames.add_frame(layout, flow, f"INPUTS BY {axis.name.upper()}", lines, plan.room(axis), width)
+        title = f"INPUTS BY {axis.name.upper()}"
+        own_lines = lines if any(isinstance(entry.kind, Vector) for entry in entries) or not bodies else 1
+        bodies.append(body := frames.add_frame(layout, flow, title, own_lines, plan.room(axis), width))
         index = frames.column_of(body, 0)
         frames.add_heading(layout, index, axis.name.capitalize())
         layout.fill(index, [[axis.first + i] for i in range(index.height)], "index")
@@ -45,17 +38,31 @@ def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> None:
             add = _add_matrix if isinstance(entry.kind, Matrix) else _add_vector
             add(layout, plan, entry, frames.column_of(body, offset))
             offset += _width(plan, entry)
+    return bodies
+
+
+def _tables(plan: Plan) -> list[tuple[Axis, list[Entry]]]:
+    """Entries along one axis share a table, which takes one matrix at most: a second would be out of sight."""
+    tables: list[tuple[Axis, list[Entry]]] = []
+    # Vectors come first, since a matrix is wide, but what only a measure needs comes last.
+    for entry in sorted(block_entries(plan), key=lambda entry: (not entry.is_input, isinstance(entry.kind, Matrix))):
+        kind = entry.kind
+        assert isinstance(kind, Vector | Matrix)
+        axis = kind.axis if isinstance(kind, Vector) else kind.rows
+        if isinstance(kind, Matrix) and kind.stacked:
+            axis = Axis("row", room=plan.room(kind.rows) * plan.room(kind.columns))
+        shared = next((entries for own, entries in tables if own is axis), None)
+        if shared is None or (isinstance(kind, Matrix) and isinstance(shared[-1].kind, Matrix)):
+            tables.append((axis, [entry]))
+        else:
+            shared.append(entry)
+    return tables
 
 
 def _width(plan: Plan, entry: Entry) -> int:
     """A matrix has a spare column on either side."""
     kind = entry.kind
     return 2 + plan.room(kind.columns) if isinstance(kind, Matrix) else 1
-
-
-def _stacked_height(plan: Plan, entry: Entry) -> int:
-    assert isinstance(entry.kind, Matrix)
-    return plan.room(entry.kind.rows) * plan.room(entry.kind.columns)
 
 
 def _add_cells(layout: Layout, plan: Plan, entry: Entry, ref: Ref) -> None:

@@ -106,7 +106,7 @@ def add_columns(
         meaning = plan.meaning(term)
         if name.startswith("halfwidth_"):
             layout.put(column.at(-2), "± interval", "heading unit")
-            style = frames.interval_style(meaning.unit)
+            style = frames.interval_style(layout, column, meaning.unit)
         else:
             frames.add_heading(layout, column, frames.caption(meaning), meaning.unit)
             style = frames.number_style(layout, column, meaning.unit)

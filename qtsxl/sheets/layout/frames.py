@@ -14,7 +14,11 @@ SIMULATED = "simulated_heading"  # filled while the sheet shows a check by simul
 
 _HEADING_LETTERS, _TITLE_LETTERS = 13, 13  # what fits in a column
 # What a number format has no sections left for.
-_LOOKS = {"whole": "AND({}=INT({}),ABS({})<1E+7)", "huge": "ABS({})>=1E+7", "negative": "AND({}<=-0.001,{}>-1000)"}
+_LOOKS = {
+    "whole": "AND(OR({}=INT({}),ABS({})>=1E+5),ABS({})<1E+9)",
+    "huge": "ABS({})>=1E+9",
+    "negative": "AND({}<>INT({}),{}<=-0.001,{}>-1000)",
+}
 
 
 def caption(thing: Meaning | Kind) -> str:
@@ -52,7 +56,8 @@ def add_heading(layout: Layout, column: Ref, text: str, unit: Unit | None = None
     layout.put(column.at(-1), (unit and units.words(unit)) or None, "heading last")
 
 
-def interval_style(unit: Unit) -> str:
+def interval_style(layout: Layout, ref: Ref, unit: Unit) -> str:
+    layout.style_when(ref, "N({})>=1E+4", "wide_interval")
     return "muted interval" + " percent_interval" * unit.percent
 
 

@@ -152,6 +152,7 @@ class Flow:
     top: int
     left: int
     width: int
+    avoid: Ref | None = None  # a table that would touch it goes under it
     _used: int = 0
     _height: int = 0
 
@@ -163,8 +164,10 @@ class Flow:
         if self._used and self._used + width > self.width:
             self.top, self._used, self._height = self.below + 1, 0, 0
         ref = Ref(self.top, self.left + self._used, height, width)
+        if self.avoid and ref.beside > self.avoid.column:
+            ref = ref._replace(row=max(ref.row, self.avoid.below + 1))
         self._used += width + 1
-        self._height = max(self._height, height)
+        self._height = max(self._height, ref.below - self.top)
         return ref
 
 

@@ -24,6 +24,7 @@ from qtsxl.sheets.layout.plan import STATUS, Plan
 from qtsxl.sheets.layout.workings import LIVE, VALUES, add_workings
 
 _PAGE_WIDTH = PANEL_WIDTH + CHART_WIDTH
+_BLOCKS_WIDTH = 21
 _LINE_LETTERS = 185
 _MAIN_RESULTS = 6
 _TALL = 60  # rows; nothing goes under a table that is taller
@@ -43,7 +44,7 @@ def lay_out(plan: Plan, title: str = "", story: str = "") -> Layout:
     charted = [view for view in views.views_of(plan) if view.style != "none"]
     arrange = _beside_tables if blocks.block_entries(plan) else _beside_charts
     chart_frames, flow, shown = arrange(layout, plan, top, len(charted))
-    panel_end = flow.top
+    panel_end = max([flow.top, *(frame.below for frame in chart_frames)])
     plots = [views.add_view(layout, plan, flow, view, i + 1, shown) for i, view in enumerate(views.views_of(plan))]
     layout.charts = dict(zip(chart_frames, [plot for plot in plots if plot.style != "none"], strict=True))
     layout.page = Ref(0, 0, panel_end, layout.edge)
@@ -83,7 +84,7 @@ def _beside_charts(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
     row = results.add_plain(layout, plan, row, "RESULTS", results.plain_results(plan))
     row = results.add_chosen(layout, plan, row)
     chart_frames = [Ref(top + i * CHART_HEIGHT, RIGHT, CHART_HEIGHT, CHART_WIDTH) for i in range(charts)]
-    flow = Flow(max(row, top + charts * CHART_HEIGHT) + 1, LABEL, _PAGE_WIDTH)
+    flow = Flow(row + 1, LABEL, _PAGE_WIDTH, avoid=chart_frames[-1] if charts else None)
     short, tall = _by_height(plan, columns.tables_of(plan))
     shown = _add_tables(layout, plan, flow, short, 1)
     shown |= _add_tables(layout, plan, Flow(top, max(layout.edge, LABEL + _PAGE_WIDTH) + 1, _ENDLESS), tall, 1)
@@ -91,29 +92,7 @@ def _beside_charts(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
 
 
 def _beside_tables(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[list[Ref], Flow, views.Shown]:
-    tables = columns.tables_of(plan)
-    captions = [blocks.caption(entry) for entry in blocks.block_entries(plan) if entry.kind.brackets == "[]"]
-    captions += [frames.caption(plan.meaning(name)) for table in tables[:1] for name in table.names]
-    lines = frames.lines_for(captions)
-    layout.widths[RIGHT] = MARGIN_PIXELS * 2
-    band = Flow(top, RIGHT + 1, _ENDLESS)
-    blocks.add_blocks(layout, plan, band, lines)
-
-    # Results go level with the inputs where those are narrow or endless, and otherwise under them.
-    short, tall = _by_height(plan, tables)
-    if band.below - top > _TALL:
-        level, short, tall = tables, [], []
-    elif all(entry.kind.brackets == "[]" for entry in blocks.block_entries(plan)):
-        level, short = short[:1], short[1:]
-    else:
-        level = []
-    shown = _add_tables(layout, plan, band, level, lines)
-    under = Flow(band.below + 1, band.left, _PAGE_WIDTH)
-    shown |= _add_tables(layout, plan, under, short, 1)
-    for table in tables:
-        columns.add_simulated(layout, plan, under, table)
-    shown |= _add_tables(layout, plan, under, tall, 1)
-
+    shown = _add_right_side(layout, plan, top)
     plain = results.plain_results(plan)
     main = len(plain) if len(plain) <= _MAIN_RESULTS + 2 or not charts else _MAIN_RESULTS
     row = inputs.add_inputs(layout, plan, top)
@@ -124,6 +103,30 @@ def _beside_tables(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
     row = results.add_chosen(layout, plan, row) + 1
     chart_frames += [Ref(row + i * CHART_HEIGHT, LABEL, CHART_HEIGHT, PANEL_WIDTH) for i in range(charts - 1)]
     return chart_frames, Flow(row + max(charts - 1, 0) * CHART_HEIGHT + 1, LABEL, PANEL_WIDTH), shown
+
+
+def _add_right_side(layout: Layout, plan: Plan, top: int) -> views.Shown:
+    """The tables of inputs, then those of results: level with narrow inputs, and otherwise under them."""
+    tables, entries = columns.tables_of(plan), blocks.block_entries(plan)
+    captions = [blocks.caption(entry) for entry in entries if entry.kind.brackets == "[]"]
+    captions += [frames.caption(plan.meaning(name)) for table in tables[:1] for name in table.names]
+    lines = frames.lines_for(captions)
+    layout.widths[RIGHT] = MARGIN_PIXELS * 2
+    band = Flow(top, RIGHT + 1, _BLOCKS_WIDTH)
+    bodies = blocks.add_blocks(layout, plan, band, lines)
+
+    short, tall = _by_height(plan, tables)
+    beside = Flow(band.top, bodies[-1].beside + 1, _PAGE_WIDTH)
+    is_tall = band.below - band.top > _TALL
+    level = short[:1] if is_tall or all(entry.kind.brackets == "[]" for entry in entries) else []
+    if is_tall and tall:
+        level, beside.width = tall, _ENDLESS
+    shown = _add_tables(layout, plan, beside, level, lines)
+    rest = beside if is_tall else Flow(max(band.below, beside.below) + 1, band.left, _BLOCKS_WIDTH)
+    shown |= _add_tables(layout, plan, rest, [table for table in short if table not in level], 1)
+    for table in short:
+        columns.add_simulated(layout, plan, rest, table)
+    return shown | _add_tables(layout, plan, rest, [table for table in tall if table not in level], 1)
 
 
 def _by_height(plan: Plan, tables: list[columns.Table]) -> tuple[list[columns.Table], list[columns.Table]]:

@@ -23,13 +23,17 @@ def add_points(layout: Layout, plot: Plot, corner: Ref) -> list[Ref]:
 
 
 def _bars(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:
-    """The first row only gives the second something to repeat. A bar of no height draws nothing."""
-    rows = [("0", "0")]
+    """The first row only gives the second something to repeat.
+
+    A bar of no height draws nothing, but makes the axis reach 0, whichever way the others point.
+    """
+    padding = [('""', "0")] * (plot.named and plot.style == "bars")
+    rows = [("0", "0"), *padding]
     for i in range(source.height):
         x, y = plot.x.at(i).corner, source.at(i).corner
         otherwise = '""' if plot.named else start.at(i).corner
         rows.append((f'IF({x}="",{otherwise},{x})', f"IF(ISNUMBER({y}),{y},0)"))
-    return rows
+    return rows + (padding if plot.named else [(start.at(source.height).corner, "0")])
 
 
 def _line(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:

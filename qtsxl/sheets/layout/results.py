@@ -93,7 +93,7 @@ def _add_notes(layout: Layout, plan: Plan, cell: Ref, term: str) -> None:
     name, unit, note = slug(term), plan.meaning(term).unit, cell.at(0, 1)
     if halfwidth := _halfwidth(plan, term):
         formula = Formula(f'IFERROR({plan.call(halfwidth)},"")')
-        layout.name_computed(f"halfwidth_{name}", layout.put(note, formula, frames.interval_style(unit)))
+        layout.name_computed(f"halfwidth_{name}", layout.put(note, formula, frames.interval_style(layout, note, unit)))
         note = note.at(0, 1)
     words = units.words(unit)
     text = words if isinstance(words, Formula) else quoted(words)
