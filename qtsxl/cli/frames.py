@@ -116,6 +116,12 @@ def charts_of(frame: Frame, spec: Spec, header: list[str], labels: int) -> list[
             first = spec.measures[names[0]].meaning
             names = [name for name in names if spec.measures[name].meaning.unit is first.unit]
             titles = [t for name in names for t in frame.columns if re.fullmatch(rf"{name}(_\d+)?", t)]
-            axis = first.label if len(names) == 1 else first.unit.name.capitalize() or "Value"
-            charts.append(Chart(title or first.label, labels, [header.index(title) for title in titles], axis))
+            axis = (
+                first.label
+                if len(names) == 1
+                else first.unit.name.capitalize() or ("Share" if first.unit.percent else title)
+            )
+            charts.append(
+                Chart(title or first.label, labels, [header.index(t) for t in titles], axis, first.unit.percent)
+            )
     return charts

@@ -76,6 +76,7 @@ def read_inputs(args: argparse.Namespace, owner: str, names: Iterable[str]) -> I
         if key not in tables:
             expected = [heading for n, f in files.items() if f[:2] == key for heading in f.headings(n)]
             tables[key] = read_table(key[0], expected, replace(format, sheet=key[1] or format.sheet))
+            tables[key].drop_total()
         inputs.sources[name] = source = Source(tables[key], files[name].columns_in(tables[key], name))
         inputs.values[name] = _block(source)
     for table in tables.values():
@@ -137,7 +138,7 @@ def _block(source: Source) -> list[list[Any]]:
         first = next((row[column] for row in table.rows if not is_blank(row[column])), None)
         holds_laws = isinstance(first, str) and _DISTRIBUTION.fullmatch(first.strip())
         columns.append(table.texts(column) if holds_laws else table.numbers(column))
-    return [list(row) for row in zip(*columns, strict=True)]
+    return list(map(list, zip(*columns, strict=True)))
 
 
 def typed_value(text: str, name: str, format: TableFormat) -> Any:

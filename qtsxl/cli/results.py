@@ -60,14 +60,14 @@ def solve(model_id: str, given: Mapping[str, Any], only: Collection[str]) -> Sol
     spec = cls.spec
     inputs = {param.name: given.get(param.name) for param in spec.inputs}
     model = cls(**inputs)
-    values = {} if only else model._results()
+    values = {} if only else model._results() or model._results(single=True)  # the latter: SIMCOMPARE's differences
     for name in only or (name for name, measure in spec.measures.items() if measure.params):
         params = spec.measures[name].params
         named = {param.name for param in params if given.get(param.name) is not None}
         if only or (named - inputs.keys() and all(param.optional or param.name in named for param in params)):
             values[name] = _attempt(model, name, [given.get(param.name) for param in params])
     if not values:
-        wanted = ", ".join(parameters(cls, spec.measures).keys() - inputs.keys())
+        wanted = ", ".join(name for name in parameters(cls, spec.measures) if name not in inputs)
         raise UsageError(f"Every measure of {spec.id} needs an argument of its own: give some of {wanted}.")
     refusals = [value for value in values.values() if is_refused(value)]
     if len(refusals) == len(values):

@@ -1,10 +1,6 @@
 """Solving many scenarios of one model, in this process or in several."""
 
-import multiprocessing
-import signal
 from collections.abc import Generator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +10,7 @@ from qtsxl.core import Number
 from qtsxl.core.errors import Missing, QueueError
 from qtsxl.models import registry
 from qtsxl.simulation.running import long_runs
+from qtsxl.simulation.workers import in_processes
 
 OK = "OK"
 _LARGEST_CHUNK, _CHUNKS_WANTED = 1000, 200
@@ -37,28 +34,14 @@ def solve_all(study: Study, rows: Sequence[Sequence[Any]], jobs: int) -> Generat
     """The outcomes, in order. A refused row gets its reason, and the rest go on."""
     size = min(_LARGEST_CHUNK, len(rows) // _CHUNKS_WANTED + 1)
     chunks = [rows[start : start + size] for start in range(0, len(rows), size)]
-    work = partial(_solve_chunk, study)
-    workers = min(jobs, len(chunks), multiprocessing.cpu_count())
-    if workers == 1:
-        yield from map(work, chunks)
-        return
-    # Ctrl-C reaches every process of the terminal. Only this one should answer it.
-    quiet = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), quiet)
-    others = set(multiprocessing.active_children())
-    try:
-        previous = quiet()  # inherited, so that it holds while a worker is starting too
-        try:
-            futures = [pool.submit(work, chunk) for chunk in chunks]
-        finally:
-            signal.signal(signal.SIGINT, previous)
-        yield from (future.result() for future in futures)
-    except BrokenProcessPool:
-        raise QueueError("A worker process died, perhaps for lack of memory: try fewer --jobs.") from None
-    finally:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        pool.shutdown()
+    if min(jobs, len(chunks)) == 1:
+        yield from (_solve_chunk(study, chunk) for chunk in chunks)
+    else:
+        yield from in_processes(partial(_solve_nth_chunk, study, chunks), len(chunks), min(jobs, len(chunks)))
+
+
+def _solve_nth_chunk(study: Study, chunks: Sequence[Sequence[Sequence[Any]]], index: int) -> list[Outcome]:
+    return [_solve_chunk(study, chunks[index])]
 
 
 def _solve_chunk(study: Study, rows: Sequence[Sequence[Any]]) -> Outcome:
@@ -105,10 +88,9 @@ def _all_at_once(study: Study, rows: Sequence[Sequence[Any]]) -> dict[str, list[
 
 
 def _solve_row(study: Study, row: Sequence[Any]) -> tuple[str, dict[str, Any]]:
+    if unreadable := next((cell for cell in row if isinstance(cell, QueueError)), None):
+        return str(unreadable), {}
     try:
-        for cell in row:
-            if isinstance(cell, QueueError):
-                return str(cell), {}
         solution = solve(study.model_id, {**study.common, **dict(zip(study.varying, row, strict=True))}, study.only)
     except QueueError as refusal:
         return str(refusal), {}

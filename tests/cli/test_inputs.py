@@ -40,6 +40,7 @@ def test_values(text, value):
     ("content", "column", "value"),
     [
         ("t,calls\na,1\nb,2\n", "#Calls", [[1], [2]]),
+        ("Calls, March\nt,calls\na,1\nb,2\nTotal,3\n", "#calls", [[1], [2]]),
         ("t,# calls\na,1\n", "## calls", [[1]]),
         ("t,p,v\na,1,2\n", "#v,p", [[2, 1]]),
         ("t,x,y\na,1,2\n", "", [[1]]),

@@ -23,7 +23,6 @@ Rows = list[tuple[int, list[Any]]]  # each with its number in the file
 Recogniser = Callable[[Sequence[Any]], int]  # how many of the expected headings a row holds
 
 _HEADER_WITHIN = 50
-_SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|average:?", re.IGNORECASE)
 # Data that is not a number: a missing value, no limit, or a distribution.
 _OTHER_DATA = re.compile(r"-+|#?n/?a|nan|null|inf|∞|\w+\(\w+ ?=.*\)", re.IGNORECASE)
 
@@ -118,8 +117,6 @@ def _tabulate(table: Table, rows: Rows, recognised: Recogniser) -> Table:
     body = rows[start + has_header :]
     if start and not recognised(header):
         table.notes.append(f"The table in {table.label} is taken to start at row {rows[start][0]}.")
-    if has_header and len(body) > 1 and _is_summary(body[-1][1]):
-        table.notes.append(f"Row {body.pop()[0]} of {table.label} sums up the others, and is left out.")
     if not body:
         raise Unreadable(f"{table.label} has a header, but no rows under it.")
     table.row_numbers = [number for number, _ in body]
@@ -140,7 +137,8 @@ def _find_start(rows: list[list[Any]], recognised: Recogniser) -> tuple[int, boo
     """Where the table starts, under any title, and whether that row is a header."""
     filled = [sum(not is_blank(cell) for cell in row) for row in rows]
     holds_data = [any(map(_is_data, row)) for row in rows]
-    named = max(range(len(rows)), key=lambda i: (recognised(rows[i]), not holds_data[i], filled[i]))
+    heads_data = [*holds_data[1:], False]
+    named = max(range(len(rows)), key=lambda i: (recognised(rows[i]), not holds_data[i], heads_data[i], filled[i]))
     if recognised(rows[named]):
         return named, True
     usual = Counter(reversed(filled)).most_common(1)[0][0]
@@ -148,11 +146,8 @@ def _find_start(rows: list[list[Any]], recognised: Recogniser) -> tuple[int, boo
     if first_data is None:
         return next(i for i, count in enumerate(filled) if count >= usual), True
     # A labelled matrix leaves its corner blank. A line such as "Year, 2026" above a header is not the data.
-    headers = [
-        i
-        for i in range(len(rows) - 1)
-        if not holds_data[i] and holds_data[i + 1] and filled[i] >= max(usual - 1, min(usual, 2))
-    ]
+    wide_enough = max(usual - 1, min(usual, 2))
+    headers = [i for i in range(len(rows)) if heads_data[i] and not holds_data[i] and filled[i] >= wide_enough]
     if headers and (headers[0] < first_data or max(filled[: headers[0]]) < usual):
         return headers[0], True
     return first_data, False
@@ -162,11 +157,6 @@ def _is_data(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(readings(cell) or clock_seconds(cell) or _OTHER_DATA.fullmatch(tidy(cell)))
     return cell is not None
-
-
-def _is_summary(row: list[Any]) -> bool:
-    label = next(cell for cell in row if not is_blank(cell))
-    return isinstance(label, str) and bool(_SUMMARY.fullmatch(tidy(label)))
 
 
 def _require_within_header(table: Table, width: int) -> None:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
-from functools import cached_property
 from typing import Any
 
 from qtsxl.core.cells import is_blank, quote
@@ -14,6 +13,7 @@ from qtsxl.sheets.xlsx.address import column_letters
 
 _PLAIN_NUMBERS = re.compile(r"[-+\d.eE\n]*")
 _MAYBE_THOUSANDS = re.compile(r"^[-+]?[1-9]\d{0,2}\.\d{3}$", re.MULTILINE)
+_TOTAL = re.compile(r"((grand )?totals?|sum):?", re.IGNORECASE)
 _UNLIMITED = ("inf", "infinity", "∞")
 
 
@@ -43,6 +43,8 @@ class Table:
     delimiter: str | None = None
     first_column: int = 1
     notes: list[str] = field(default_factory=list)  # sentences on what was assumed
+    _noted_durations: set[int] = field(default_factory=set)
+    _marks: dict[tuple[int, str], str | None] = field(default_factory=dict)
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these names that is there, in any letter case and spacing."""
@@ -65,6 +67,13 @@ class Table:
             raise Unreadable(f"{self.label} has no column {quote(name)}{listed if ending == '.' else ending}")
         return index
 
+    def drop_total(self) -> None:
+        """Leave out a last row that is labelled as the total of the others."""
+        label = next(cell for cell in self.rows[-1] if not is_blank(cell))
+        if len(self.rows) > 1 and _TOTAL.fullmatch(tidy(as_text(label))):
+            self.rows.pop()
+            self.notes.append(f"Row {self.row_numbers[len(self.rows)]} of {self.label} is a total, and is left out.")
+
     def place(self, row: int, column: int) -> str:
         """A cell as a message names it. Both count from 0 in `rows`."""
         title = f" ({self.header[column]})" if self.header[column] else ""
@@ -75,7 +84,11 @@ class Table:
 
     def numbers(self, column: int) -> list[Any]:
         """Numbers, with None for a blank and the text inf for no limit. Anything else is refused."""
-        return _without_refusals(self.values(column))
+        values = self.values(column)
+        for value in values:
+            if isinstance(value, QueueError):
+                raise value
+        return values
 
     def values(self, column: int, *, allow_text: bool = False) -> list[Any]:
         """As `numbers`, but a cell that cannot be read holds its refusal, so that other rows may go on."""
@@ -140,24 +153,15 @@ class Table:
             )
         return seconds / SECONDS_IN[self.format.time_unit]
 
-    @cached_property
-    def _noted_durations(self) -> set[int]:
-        return set()
-
     def _mark(self, column: int, seen: str) -> str | None:
         """The decimal mark for a number that reads both ways, in which the mark `seen` stands."""
         if self.format.decimal:
             return self.format.decimal
         if (column, seen) not in self._marks:
             shown = self._marks_shown([column]) or self._marks_shown(range(len(self.header)))
-            self._marks[column, seen] = (
-                self._usual_mark(column, seen) if not shown else shown.pop() if len(shown) == 1 else None
-            )
+            settled = min(shown) if len(shown) == 1 else None
+            self._marks[column, seen] = settled if shown else self._usual_mark(column, seen)
         return self._marks[column, seen]
-
-    @cached_property
-    def _marks(self) -> dict[tuple[int, str], str | None]:
-        return {}
 
     def _marks_shown(self, columns: Iterable[int]) -> set[str]:
         """The decimal marks that cells such as 12,5 or 1,310.5 give away."""
@@ -199,10 +203,3 @@ def as_text(cell: Any) -> str:
         minutes, seconds = divmod(cell.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     return "" if cell is None else cell.code if isinstance(cell, QueueError) else str(cell)
-
-
-def _without_refusals(values: list[Any]) -> list[Any]:
-    for value in values:
-        if isinstance(value, QueueError):
-            raise value
-    return values

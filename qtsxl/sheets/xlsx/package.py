@@ -12,10 +12,11 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from qtsxl.core.errors import QueueError, Unreadable
+from qtsxl.core.errors import QueueError, Unreadable, require_size
 
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_PARTS = 20_000
+MAX_TAGS = 25_000_000  # in one part: room for the most cells that a workbook may have
 
 _ZIP, _OLE = b"PK", b"\xd0\xcf\x11\xe0"
 _SAFE_XML: dict[str, Any] = {"resolve_entities": False, "no_network": True, "load_dtd": False}
@@ -64,7 +65,9 @@ class Package:
         return _key(part) in self._entries
 
     def read(self, part: str) -> bytes:
-        return self._zip.read(self._entries[_key(part)])
+        xml = self._zip.read(self._entries[_key(part)])
+        require_size(xml.count(b"<"), MAX_TAGS, "XML tags", f"split {self.label} into smaller workbooks")
+        return xml
 
     def tree(self, part: str) -> Any:
         return self._without_doctype(etree.fromstring(self.read(part), etree.XMLParser(**_SAFE_XML)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-from qtsxl.sheets.xlsx.address import MAX_COLUMN, MAX_ROW, Area, Place, cell_address
+from qtsxl.sheets.xlsx.address import MAX_COLUMN, MAX_ROW, Area, Place
 from qtsxl.sheets.xlsx.book import MAX_CELLS, Book
 from qtsxl.sheets.xlsx.syntax import CannotCompute
 
@@ -28,9 +28,6 @@ class Layout(NamedTuple):
     used: Area  # holds every cell in use on any sheet
 
     def address(self, area: Area) -> str:
-        if area.height == MAX_ROW and area.width < MAX_COLUMN:
-            corners = (cell_address(1, column)[:-1] for column in (area.left, area.right))
-            return f"{self.keys[area.sheet]}!{':'.join(corners)}"
         return f"{self.keys[area.sheet]}!{area.address}"
 
     def single(self, term: Term, arrays: bool) -> Term:

@@ -111,7 +111,7 @@ class Translation:
 
     def _call(self, call: Call, arrays: bool) -> Term:
         name, arguments = call
-        if name == "LET":
+        if name == "LET" and len(arguments) % 2:
             return self._let(arguments[:-1:2], arguments[1::2], arguments[-1], arrays, in_turn=True)
         match self._definition(name, self._own.sheet) if name and not engine_has(name) else None:
             case [Call("LAMBDA", [*names, body])] if len(names) == len(arguments) and not _is_formula(name):
@@ -121,6 +121,8 @@ class Translation:
             if name:
                 return Term(f"(@({term.text}))") if name == "SINGLE" else self._layout.spill(term)
             return term if term.is_reference else term._replace(text=f"({term.text})")
+        if name == "LOOKUP" and len(arguments) in (2, 3):
+            return self._lookup(*arguments)
         if name in functions.CHOOSERS:
             return self._choice(name, [self._expression(argument, arrays) for argument in arguments], arrays)
         if name and engine_has(name) and name not in functions.UNAVAILABLE:
@@ -149,6 +151,8 @@ class Translation:
         """LET, or a named LAMBDA, with variables renamed so that none can hide another."""
         outer, inner, texts = self._variables, dict(self._variables if in_turn else {}), []
         for name, value in zip(names, values, strict=False):
+            if len(name) != 1:
+                raise CannotCompute("has a formula that cannot be read")
             self._variables = inner if in_turn else outer
             term = self._expression(value, arrays=True)
             self._name_uses += 1
@@ -159,6 +163,22 @@ class Translation:
         result = self._expression(body, arrays)
         self._variables = outer
         return Term(f"LET({','.join([*texts, result.text])})", result.many) if texts else result
+
+    def _lookup(self, key: Expression, keys: Expression, results: Expression | None = None) -> Term:
+        """As INDEX and MATCH, since the engine's LOOKUP takes the blanks after a list for zeros."""
+        area = self._expression(keys, arrays=True).area
+        if not results and area and area.height > 1 < area.width:
+            name, last = ("HLOOKUP", area.height) if area.width > area.height else ("VLOOKUP", area.width)
+            return self._native(name, [key, keys, [Constant(str(last))]], arrays=True)
+        if not results and not area:
+            return self._native("LOOKUP", [key, keys], arrays=True)
+        found = self._native("MATCH", [key, keys], arrays=True)
+        terms = [self._expression(results or keys, arrays=True), found]
+        return (
+            spread("INDEX", [self._layout.values(terms[0]), found], "rv")
+            if found.many
+            else Term(applied("INDEX", terms))
+        )
 
     def _choice(self, name: str, terms: list[Term], arrays: bool) -> Term:
         if name.startswith(("IFE", "IFN")):

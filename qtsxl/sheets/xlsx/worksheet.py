@@ -38,12 +38,14 @@ class Worksheet:
         row = 0
         for row_element in package.elements(self.part, "row"):
             row, column = int(row_element.get("r") or row + 1), 0
+            if not 0 < row <= MAX_ROW:
+                raise ValueError(f"there is no row {row}")
             self.hides_rows |= row_element.get("hidden") in ("1", "true")
             for element in row_element.iterchildren("{*}c"):
                 address = element.get("r")
                 column = parse_cell(address)[1] if address else column + 1
-                if not (0 < row <= MAX_ROW and 0 < column <= MAX_COLUMN):
-                    raise ValueError(f"no cell is at row {row}, column {column}")
+                if not 0 < column <= MAX_COLUMN:
+                    raise ValueError(f"there is no column {column}")
                 if len(element):
                     self._load_cell(element, (row, column), lookups, shared)
 

@@ -101,3 +101,9 @@ def test_a_simulation_has_half_widths_whatever_the_jobs():
     assert 0 < abs(results["WQ"] - 1) < 3 * results["HALFWIDTH"]["WQ"] < 1
     assert "SL" in results["HALFWIDTH"] and "half-width" in qtsxl(*line).text
     assert qtsxl(*line, "--json", "--jobs", 2).json == results
+
+
+def test_two_designs_are_compared_with_half_widths():
+    designs = "service1=exp(mean=0.5)", "c1=1", "service2=exp(mean=1)", "c2=2"
+    results = qtsxl("run", "SIMCOMPARE", "arrival=exp(mean=1)", *designs, "customers=2000", "--json").json
+    assert abs(results["W"] - (1 - 4 / 3)) < 3 * results["HALFWIDTH"]["W"] < 0.2

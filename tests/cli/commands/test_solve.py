@@ -63,3 +63,16 @@ def test_a_template_is_printed_by_its_names(path, as_values):
     assert report["results"]["MMC"]["out_LQ"] == values(Book.open(path), "MMC!out_LQ") == approx(4 / 23)
     assert not report["refusals"] and not report["skipped"]
     assert "at least 3 servers" in solve_with(2)["refusals"][0]["reason"]
+
+
+def test_a_workbook_that_still_links_to_another_add_in(path):
+    path.write_bytes(build({"A1": "=[1]!ErlangB(2,1)", "A2": r"='C:\Erlang.xla'!Agents(0.8,20,84,240)"}))
+    assert qtsxl("solve", path, "--json").json["results"] == {"S": {"A1": approx(0.2), "A2": 9}}
+    assert "other add-ins' functions: Agents(" in qtsxl("solve", path).text
+
+
+def test_a_skipped_argument_and_a_blank_cell_are_left_out(path):
+    path.write_bytes(
+        build({"A1": "=REPAIR_L(1,1,1,1,,)", "A2": "=REPAIR_L(1,1,1,1,Z1,Z2)", "A3": "=REPAIR_L(1,1,1,1,0,0)"})
+    )
+    assert qtsxl("solve", path, "--json").json["results"]["S"] == {"A1": approx(0.5), "A2": approx(0.5), "A3": "#NUM!"}

@@ -55,9 +55,9 @@ def workbook(*rows, **formats):
         "Forecast for March\n\n" + CLEAN,
         "Forecast,,\nYear,2026,\n" + CLEAN,
         "".join(f",{line}\n" for line in CLEAN.splitlines()),
-        CLEAN + "Total,1352,\n",
+        "Calls\n" + CLEAN,
         f"```csv\n{CLEAN}```\n",
-        b"Forecast \x96\n" + (CLEAN + "Total,äöü,\n").encode(),
+        b"Forecast \x96 " + f"Übersicht für März\n{CLEAN}".encode(),
         workbook(
             ["Forecast"],
             [],

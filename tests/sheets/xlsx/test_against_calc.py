@@ -1,12 +1,11 @@
 """The spreadsheet's own functions, in the forms that people type, give what real Calc gives."""
 
-import os
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from qtsxl.hosts.calc.office import environment, find_program
 from qtsxl.sheets.xlsx import Book, CellError
 from tests.sheets.xlsx.books import build, solved, values
 
@@ -31,14 +30,12 @@ NAMES = {
 
 
 @pytest.fixture(scope="module")
-def both(tmp_path_factory):
-    if not (soffice := shutil.which("soffice")):
-        pytest.skip("LibreOffice is not installed")
+def both(tmp_path_factory, libreoffice):
     folder = tmp_path_factory.mktemp("native")
     (folder / "in.xlsx").write_bytes(build(FORMULAS | DATA, NAMES, stale=""))
-    command = [soffice, f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
+    command = [find_program(), f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
     command += ["--convert-to", "xlsx", "--outdir", folder / "out", folder / "in.xlsx"]
-    subprocess.run(command, check=True, capture_output=True, timeout=240, env=os.environ | {"PATH": os.defpath})
+    subprocess.run(command, check=True, capture_output=True, timeout=240, env=environment())
     saved = folder / "out" / "in.xlsx"
     return Book.open(saved), solved(build(FORMULAS | DATA, NAMES))[0], solved(saved.read_bytes())[0]
 

@@ -109,6 +109,7 @@ def test_a_dynamic_array_spills_and_shrinks():
         ("=IFERROR(nothing,0)", "not defined"),
         ("=itself", "defined by itself"),
         ("=1+*2", "cannot be read"),
+        ("=LET(,1,2)", "cannot be read"),
         ("=SUM((B1,B2))", "joins"),
         ("=IFERROR(AGGREGATE(14,6,B1:B2,1),0)", "AGGREGATE"),
         ('=TEXT(1234,"0.0E+00")', "TEXT"),
