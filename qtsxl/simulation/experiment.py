@@ -19,7 +19,8 @@ from qtsxl.simulation.statistics import Detail, Values
 from qtsxl.simulation.streams import Streams, common_tick
 
 CELL_LIMIT = 5_000_000  # visits in all, which take up to about ten seconds
-_RUN_LIMIT = 20_000_000  # visits in one run or batch, which is held in memory
+# Visits in one run or batch, which is held in memory at about 250 bytes each.
+_RUN_LIMIT, _LONG_RUN_LIMIT = 3_000_000, 12_000_000
 _MOST_REPS = 10_000_000
 _OVERHEAD = 50  # visits charged for starting a run, for each class or node
 _ALWAYS_KEPT = 120_000  # visits whose detail is kept in case it is asked for
@@ -53,7 +54,8 @@ class Experiment:
         what = "simulated customers" if self.visits == 1 else "simulated visits to nodes"
         require_affordable(self.size, what)
         held = (plan.skipped + plan.customers) * self.visits + (self.system.m or 0)
-        require_size(held, _RUN_LIMIT, f"{what} in one run", 'use fewer customers and more reps, with mode "batch"')
+        most = _RUN_LIMIT if running.current().limited else _LONG_RUN_LIMIT
+        require_size(held, most, f"{what} in one run", 'use fewer customers and more reps, with mode "batch"')
         require_size(plan.reps, _MOST_REPS, "runs", "use fewer reps and more customers")
         if plan.firsts.stop * pace > 1e12 * min(law.mean for law in self.system.service):
             raise QueueError(
@@ -81,8 +83,9 @@ class Experiment:
         return np.array([getattr(detail, name)(x) for detail in _details.get(self) or self._keep_detail()])
 
     def _keep_detail(self) -> list[Detail]:
-        while _details and self.size + sum(other.size for other in _details) > 2 * CELL_LIMIT:
-            del _details[next(iter(_details))]
+        kept = list(_details)
+        while kept and self.size + sum(other.size for other in kept) > 2 * CELL_LIMIT:
+            _details.pop(kept.pop(0), None)
         _details[self] = details = self._play(True)
         return details
 
@@ -90,7 +93,20 @@ class Experiment:
     def _table(self) -> dict[str, np.ndarray]:
         return {}
 
+    @cached_property
+    def _refusals(self) -> list[str]:
+        return []
+
     def _play(self, wanted: Wanted) -> list[Any]:
+        """A run that has been refused is not tried again for each cell."""
+        if not self._refusals:
+            try:
+                return self._gather(wanted)
+            except QueueError as refusal:
+                self._refusals.append(str(refusal))
+        raise QueueError(self._refusals[0])
+
+    def _gather(self, wanted: Wanted) -> list[Any]:
         """Make every run. This fills the table, unless it is interrupted, and returns what else is wanted."""
         table: dict[str, np.ndarray] = {}
         extras, progress = [], running.current().progress

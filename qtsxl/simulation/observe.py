@@ -10,9 +10,18 @@ from qtsxl.simulation.plan import Plan
 from qtsxl.simulation.spells import CONTINUED, Spells, Step
 
 
+class Presence(NamedTuple):
+    """Everybody's spells, cut to a window's stretch of time."""
+
+    group: np.ndarray
+    arrive: np.ndarray
+    start: np.ndarray
+    leave: np.ndarray
+
+
 class Window(NamedTuple):
     observed: Spells  # all the spells of its own customers
-    present: Spells  # everybody's spells, cut to the window's stretch of time
+    present: Presence
     entries: np.ndarray  # when each of its own customers arrived
     first: int  # the number of the first of them
     begin: float
@@ -63,10 +72,12 @@ class _Log:
         gone = (own.outcome != CONTINUED) & (own.leave <= self.entries[-1])
         return own if np.count_nonzero(gone) == stop - first else None
 
-    def between(self, begin: float, end: float) -> Spells:
-        spells = Spells.joined([self.spells, self.last.unfinished()]) if self.last.unfinished else self.spells
-        leave, arrive, start = (times.clip(begin, end) for times in (spells.leave, spells.arrive, spells.start))
-        return spells._replace(leave=leave, arrive=arrive, start=start)
+    def between(self, begin: float, end: float) -> Presence:
+        parts = [self.spells, self.last.unfinished()] if self.last.unfinished else [self.spells]
+        present = Presence(*(np.concatenate([getattr(part, name) for part in parts]) for name in Presence._fields))
+        for times in present[1:]:
+            times.clip(begin, end, out=times)
+        return present
 
     def forget_before(self, customer: int, time: float) -> None:
         self.spells = self.spells.where((self.spells.customer >= customer) | (self.spells.leave > time))

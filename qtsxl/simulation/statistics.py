@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qtsxl.simulation.network import Network
-from qtsxl.simulation.observe import Window
+from qtsxl.simulation.observe import Presence, Window
 from qtsxl.simulation.spells import BLOCKED, CONTINUED, GAVE_UP, Spells
 from qtsxl.simulation.station import Station
 
@@ -85,7 +85,7 @@ def network_values(network: Network, window: Window, tick: float) -> Values:
 class _Totals:
     """Adds up a quantity of the spells by class or node."""
 
-    def __init__(self, spells: Spells, groups: int) -> None:
+    def __init__(self, spells: Spells | Presence, groups: int) -> None:
         self.group, self.groups = spells.group.astype(int), groups
 
     def __call__(self, quantity: np.ndarray | None) -> np.ndarray:
@@ -103,17 +103,11 @@ class Detail(NamedTuple):
 
     @classmethod
     def of(cls, window: Window, tick: float) -> "Detail":
-        admitted, present = _admitted(window), window.present
+        occupancy, admitted = _occupancy(window), _admitted(window)
         waits, stays = (admitted.start - admitted.arrive) * tick, (admitted.leave - admitted.arrive) * tick
-        changes = np.concatenate([np.sort(present.arrive), np.sort(present.leave)])
-        order = changes.argsort(kind="stable")
-        number = np.where(order < len(present.arrive), 1, -1).cumsum()
-        held = np.diff(changes[order], prepend=window.begin, append=window.end)
-        lasting = held > 0
-        time_with = np.bincount(np.append(0, number)[lasting], held[lasting], 1)
         blur = 4 * np.spacing(admitted.leave.max(initial=0)) * tick
         given_up = waits[admitted.outcome == GAVE_UP]
-        return cls(np.sort(waits), np.sort(stays), np.sort(given_up), time_with / time_with.sum(), blur)
+        return cls(np.sort(waits), np.sort(stays), np.sort(given_up), occupancy, blur)
 
     def PN(self, n: int) -> float:
         return self.occupancy[n] if n < len(self.occupancy) else 0 * self.occupancy[0]
@@ -145,6 +139,18 @@ class Detail(NamedTuple):
 
 def _admitted(window: Window) -> Spells:
     return window.observed.where(window.observed.outcome != BLOCKED)
+
+
+def _occupancy(window: Window) -> np.ndarray:
+    present = window.present
+    changes = np.concatenate([np.sort(present.arrive), np.sort(present.leave)])
+    comings = changes.argsort(kind="stable") < len(present.arrive)
+    changes.sort(kind="stable")
+    held = np.diff(changes, prepend=window.begin, append=window.end)
+    lasting = held > 0
+    number = np.append(0, np.where(comings, 1, -1)).cumsum()[lasting]
+    time_with = np.bincount(number, held[lasting], 1)
+    return time_with / time_with.sum()
 
 
 def _percentile(times: np.ndarray, p: float) -> float:

@@ -81,6 +81,14 @@ def test_memory_does_not_grow_with_the_runs(monkeypatch):
     assert peak_bytes(12) < 1.3 * peak_bytes(2)
 
 
+def test_kept_detail_is_bounded_over_many_models(monkeypatch):
+    monkeypatch.setattr(experiment, "CELL_LIMIT", 1000)
+    models = [qtsxl.SIM(*INPUTS, customers=400, warmup=0, reps=2, seed=seed) for seed in range(5)]
+    first = [model.SL(1) for model in models]
+    assert len(experiment._details) == 2
+    assert [model.SL(1) for model in models] == first
+
+
 def test_detail_is_the_same_whether_kept_or_played_again(monkeypatch):
     def results():
         model = qtsxl.SIM(*INPUTS, customers=300, warmup=20, reps=3)

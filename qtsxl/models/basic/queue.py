@@ -255,10 +255,11 @@ class QUEUE(Model):
                     )
                 # A short run decides, unless the target is close.
                 simulation = design._simulation(name)
-                value, error = simulation.pilot.estimate(name, *arguments)
-                if spare(value) < -2 * error or (spare(value) > 2 * error and simulation.settles):
-                    return spare(value) > 0
-                return spare(simulation.final.estimate(name, *arguments).value) >= 0
+                for run in simulation.ever_longer():
+                    value, error = run.estimate(name, *arguments)
+                    if spare(value) < -2 * error or (spare(value) > 2 * error and simulation.settles):
+                        break
+                return spare(value) >= 0
             except Infinite:
                 return False
 

@@ -1,6 +1,7 @@
 """QUEUE's simulation: one long run in batches, lengthened until it is precise enough or as long as a cell allows."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -47,13 +48,15 @@ class Run:
     def estimate(self, name: str, *arguments: float) -> Estimate:
         if name in ("L", "LQ"):  # by Little's law, so that the means agree with each other
             rates, times = self._rates(), self._batches(name.replace("L", "W"))
-            return Estimate(rates.mean() * times.mean(), halfwidth(rates * times, CONFIDENCE))
-        values = self._batches(name, *arguments)
-        value, error = values.mean(), halfwidth(values, CONFIDENCE)
+            value, values = rates.mean() * times.mean(), rates * times
+        else:
+            values = self._batches(name, *arguments)
+            value = values.mean()
         if name == "WQ_INV":  # of all the batches together, so that it inverts WQ_CDF
             value = float(f"{quantile(self.sim.WQ_SF, arguments[0], self.system.service.mean, 1e-10):.8g}")
-        # What never happened in the run may still be as likely as 3 in its number of customers.
-        return Estimate(value, max(error, 3 / self.customers) if name in _SHARES else error)
+        # What never happened in the run may still befall 3 in its number of customers.
+        sizes = {"WQ": self.system.service.mean / self.system.c, "LQ": 1} | dict.fromkeys(_SHARES, 1)
+        return Estimate(value, max(halfwidth(values, CONFIDENCE), 3 / self.customers * sizes.get(name, 0)))
 
     def _batches(self, name: str, *arguments: float) -> np.ndarray:
         if name == "W" and not self.system.patience:
@@ -92,11 +95,19 @@ class Simulation:
         quick = system.discipline == "FCFS" and system.k == math.inf and not system.m
         self.longest = _LONGEST_BATCH * (2.5 if quick else 1)
 
-    @cached_property
-    def pilot(self) -> Run:
-        """The first run. Where the memory is too long for any, a short one, which understates the waits."""
-        batch = max(_SHORTEST_BATCH, _AMPLE * self.memory) if self.settles else _SHORTEST_BATCH
-        return Run(self.system, math.ceil(min(batch, self.longest)))
+    def ever_longer(self) -> Iterator[Run]:
+        """From the shortest run that can be trusted to the final one.
+
+        Where none can be trusted, one short run comes before the refusal. It understates the waits.
+        """
+        batch = max(_LEAST * self.memory if self.settles else 0, _SHORTEST_BATCH)
+        yield self._run(batch)
+        while self.settles and (batch := 4 * batch) < self.longest / 3:
+            yield self._run(batch)
+        yield self.final
+
+    def _run(self, batch: float) -> Run:
+        return Run(self.system, math.ceil(max(batch, _SHORTEST_BATCH) if batch < 0.75 * self.longest else self.longest))
 
     @property
     def settles(self) -> bool:
@@ -106,11 +117,10 @@ class Simulation:
     def final(self) -> Run:
         if not self.settles:
             raise _too_slow(self.system)
-        run = self.pilot
+        run = self._run(_AMPLE * self.memory)
         while run.shortfall > 1 and run.batch < self.longest:
             # An error shrinks as the square root of the length. The margin makes a third run rare.
-            batch = 1.7 * run.batch * run.shortfall**2
-            run = Run(self.system, math.ceil(batch if batch < 0.75 * self.longest else self.longest))
+            run = self._run(1.7 * run.batch * run.shortfall**2)
         return run
 
 

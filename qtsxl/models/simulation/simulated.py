@@ -117,13 +117,7 @@ class Simulated(Sampled):
 
     def values(self, name: str, *arguments: float) -> np.ndarray:
         """A row for each run."""
-        return self.experiment.probe(name, *arguments) if arguments else self._played.values(name)
-
-    @cached
-    def _played(self) -> Experiment:
-        """A run that is refused is not tried again for each cell."""
-        self.experiment.values("L")
-        return self.experiment
+        return self.experiment.probe(name, *arguments) if arguments else self.experiment.values(name)
 
     def _defined(self, name: str, *arguments: float) -> np.ndarray:
         values = self.values(name, *arguments)

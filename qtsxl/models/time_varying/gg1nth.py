@@ -75,9 +75,10 @@ class GG1NTH(Model):
 
         change = adder.add(table(self.service), table(self.arrival, -1))
         values, probs = table(Constant(self.w0))
-        for _ in range(self.n):
+        grows = self.service.mean >= self.arrival.mean
+        for to_come in range(self.n, 0, -1):
             before = values, probs
-            values, probs = adder.add(before, change)
+            values, probs = adder.add(before, change, to_come if grows else 1)
             waits = values > (adder.same or 0)
             kept = waits & (probs > 1e-30 * probs[waits].sum())
             values, probs = np.append(0, values[kept]), np.append(probs[~waits].sum(), probs[kept])
@@ -119,13 +120,15 @@ class _Adder:
     def __init__(self, same: float | None) -> None:
         self.same, self.spent = same, 0.0
 
-    def add(self, first: Table, second: Table) -> Table:
+    def add(self, first: Table, second: Table, times: int = 1) -> Table:
+        """Refuse now if the budget cannot cover this many additions of the size."""
         sums = len(first[0]) * len(second[0])
         convolving = (np.ptp(first[0]) + 1) * (np.ptp(second[0]) + 1) / _CONVOLVED
         on_grid = self.same is None and convolving < sums
-        self.spent += _STEP + (convolving if on_grid else sums)
-        if self.spent > _MOST_WORK or (not on_grid and sums > _MOST_SUMS):
-            raise QueueError(f"The wait can take too many different values to follow them all: {_WAY_OUT}.")
+        cost = _STEP + (convolving if on_grid else sums)
+        if self.spent + times * cost > _MOST_WORK or (not on_grid and sums > _MOST_SUMS):
+            raise QueueError(f"There are too many customers, or possible waits, to follow them all: {_WAY_OUT}.")
+        self.spent += cost
         if on_grid:
             one, other = (np.bincount((v - v[0]).astype(int), p) for v, p in (first, second))
             probs = np.convolve(one, other)
