@@ -25,6 +25,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "list": {"font_size": 9, "align": "center"},
     "built": {"font_size": 9, "font_color": "#1746A2", "align": "left", "indent": 1},
     "result": {"bold": True},
+    "sentence": {"font_size": 9, "font_color": NAVY},
     "index": {"font_color": GREY, "align": "right"},
     # A very small number turns scientific, so that it never reads as 0.
     "number": {"num_format": "[>=1000]#,##0.00;[>=0.001]0.000000;0.000E+00", "align": "right"},

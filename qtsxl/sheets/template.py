@@ -13,6 +13,7 @@ from qtsxl.core.model import Spec
 from qtsxl.models import registry
 from qtsxl.sheets.evaluation import Evaluation
 from qtsxl.sheets.layout import Plan, columns, lay_out, units
+from qtsxl.sheets.layout.page import Preface
 from qtsxl.sheets.layout.workings import FORMAT_VERSION, MARK, VALUES, solved_name
 from qtsxl.sheets.style import new_workbook
 from qtsxl.sheets.writer import write_sheet
@@ -36,6 +37,7 @@ class Page:
     name: str = ""
     title: str = ""
     story: str = ""
+    preface: Preface | None = None  # adds cells between the story and Status
 
 
 def settings(spec: Spec) -> list[str]:
@@ -76,7 +78,7 @@ def add_page(workbook: Any, page: Page, *, values: bool = False) -> Any:
 def _evaluate(plan: Plan, page: Page) -> Evaluation:
     """Lay the sheet out, and once more if its results turn out to need more room."""
     _require_room(plan)
-    evaluation = Evaluation(lay_out(plan, page.title, page.story))
+    evaluation = Evaluation(lay_out(plan, page.title, page.story, page.preface))
     grown = False
     for table in columns.tables_of(plan):
         for axis, count in columns.extents(table):
@@ -86,7 +88,7 @@ def _evaluate(plan: Plan, page: Page) -> Evaluation:
     if not grown and not plan.long_texts:
         return evaluation
     _require_room(plan)
-    return Evaluation(lay_out(plan, page.title, page.story))
+    return Evaluation(lay_out(plan, page.title, page.story, page.preface))
 
 
 def _require_room(plan: Plan) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from qtsxl.core.cells import Grid
 from qtsxl.core.errors import QueueError
 from qtsxl.models import registry
+from qtsxl.models.simulation.twins import twin_of
 from qtsxl.sheets.evaluation import Evaluation
 from qtsxl.sheets.fill import ModelSheet, Sheet
 from qtsxl.sheets.layout.entries import Entry
@@ -15,11 +16,12 @@ from qtsxl.sheets.layout.frames import SIMULATED
 from qtsxl.sheets.layout.pickers import PASTED
 from qtsxl.sheets.layout.workings import VALUES
 
+_EXACT = "An exact result misses about one time in 20, and several often miss together, since they share the runs."
+_APPROXIMATE = "A miss shows the error of this approximation, for gamma times with these means and variances."
+
 
 def check_by_simulation(sheet: Sheet) -> str:
     """Returns a sentence that says how the results compare. A sheet of values is solved first."""
-    from qtsxl.models.simulation.twins import twin_of
-
     found = ModelSheet.read(sheet)
     plan, evaluation = found.evaluate()
     if evaluation.status != "OK":
@@ -48,10 +50,8 @@ def check_by_simulation(sheet: Sheet) -> str:
     cells[SIMULATED] = [["simulated, 95%"]]
     rest = found.as_values(evaluation) if found.form == VALUES else found.copies(evaluation)
     sheet.write(found.fitting(rest | cells))
-    return (
-        f"{sum(inside)} of {len(inside)} results lie within their simulated 95% interval, shown in green beside each. "
-        "Exact results miss about one time in 20, often several together, since they come from the same runs."
-    )
+    count = f"{sum(inside)} of {len(inside)} results lie within their simulated 95% interval, shown in green."
+    return f"{count} {_APPROXIMATE if plan.spec.approximate else _EXACT}"
 
 
 def _raw(evaluation: Evaluation, entry: Entry) -> Any:

@@ -1,5 +1,6 @@
 """Writing a layout into an XlsxWriter workbook."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,14 +11,13 @@ from qtsxl.sheets.charts import new_chart
 from qtsxl.sheets.layout import Formula, Layout, Ref
 from qtsxl.sheets.layout.grid import COLUMN_PIXELS, LABEL, MARGIN_PIXELS, RIGHT, ROW_PIXELS
 from qtsxl.sheets.layout.workings import MARK
+from qtsxl.sheets.printing import set_up_printing
 from qtsxl.sheets.style import Styles
 from qtsxl.sheets.validation import validation
 
 Results = Mapping[tuple[int, int], Any]  # what each formula's cell shows
 
 _TITLE_PIXELS, _GAP_PIXELS = 32, 16
-# Past these the print would be too small to read.
-_MOST_PRINTED_ROWS, _MOST_PRINTED_COLUMNS = 110, 30
 
 
 def write_cells(workbook: Any, name: str, layout: Layout, results: Results, styles: Styles | None = None) -> Any:
@@ -53,8 +53,9 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
     for hint in layout.hints:
         sheet.data_validation(*_corners(hint.ref), validation(hint))
     for (words, condition), refs in layout.rules.items():
+        addressed = _with_addresses(condition, layout)
         for ref in _joined(refs):
-            criteria = "=" + condition.replace("{}", ref.corner)
+            criteria = "=" + addressed.replace("{}", ref.corner)
             rule = {"type": "formula", "criteria": criteria, "format": styles.overlay(words)}
             sheet.conditional_format(*_corners(ref), rule)
     for frame, plot in layout.charts.items():
@@ -65,7 +66,7 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
         sheet.insert_chart(*frame[:2], chart, {"x_offset": gap, "object_position": 2, "description": plot.title})
     first_input = layout.names[layout.typed[0]]
     sheet.set_selection(*(first_input[:2] if first_input.column < RIGHT else (0, 0)) * 2)
-    _set_up_printing(sheet, layout, results)
+    set_up_printing(sheet, layout, results)
     return sheet
 
 
@@ -84,6 +85,11 @@ def _stored(value: Any) -> Any:
 
 def _corners(ref: Ref) -> tuple[int, int, int, int]:
     return ref.row, ref.column, ref.below - 1, ref.beside - 1
+
+
+def _with_addresses(condition: str, layout: Layout) -> str:
+    """Calc loses the names in a conditional format when it copies the sheet into another workbook."""
+    return re.sub(r"\w+", lambda word: str(layout.names.get(word[0], word[0])), condition)
 
 
 def _joined(refs: list[Ref]) -> list[Ref]:
@@ -106,17 +112,3 @@ def _size(sheet: Any, layout: Layout) -> None:
     for column, pixels in layout.widths.items():
         sheet.set_column_pixels(column, column, pixels)
     sheet.set_column(layout.copies.column, layout.copies.beside - 1, None, None, {"hidden": True})
-
-
-def _set_up_printing(sheet: Any, layout: Layout, results: Results) -> None:
-    """One page, with the panel, the charts and as much of the tables as can still be read."""
-    width = min(layout.page.width, _MOST_PRINTED_COLUMNS)
-    tables = (layout.names[name] for name in layout.computed)
-    ends = [min(ref.below, _MOST_PRINTED_ROWS) for ref in tables if ref.column < width]
-    height = max(layout.page.height, *ends)
-    sheet.print_area(0, 0, height - 1, width - 1)
-    if width * COLUMN_PIXELS > height * ROW_PIXELS:
-        sheet.set_landscape()
-    sheet.fit_to_pages(1, 1)
-    sheet.set_margins(0.4, 0.4, 0.5, 0.5)
-    sheet.center_horizontally()

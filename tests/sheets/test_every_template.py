@@ -1,5 +1,6 @@
 """Every model's template, against Python."""
 
+import functools
 import re
 from io import BytesIO
 from zipfile import ZipFile
@@ -17,7 +18,7 @@ from qtsxl.sheets.fill import convert_to_values
 from qtsxl.sheets.layout import Plan, lay_out
 from qtsxl.sheets.spellings import respell
 from tests.models.scenarios import every_model
-from tests.sheets.templates import new, template
+from tests.sheets.templates import new, opened, template
 
 # All are in both Excel 2016 and Calc 7.4, and none is volatile.
 NATIVE = set(
@@ -59,7 +60,7 @@ def results(plan, inputs):
         try:
             found[name] = registry.call(f"{plan.spec.id}_{name}", *own, *kept)
         except QueueError:
-            found[name] = None
+            found[name] = inputs.get(name.lower()) if measure.requires else None
     return found
 
 
@@ -86,7 +87,11 @@ def assert_shows(sheet, plan, expected):
             assert isinstance(shown, str) and numbers_in(shown) == pytest.approx(numbers_in(value)), name
             assert re.sub(r"[\d.]", "", shown) == re.sub(r"[\d.]", "", value), name
         else:
-            assert flat(shown) == pytest.approx(flat(value), rel=1e-8, abs=1e-12), name
+            assert flat(shown) == about(flat(value)), name
+
+
+def about(cells):
+    return [pytest.approx(x, rel=1e-8, abs=1e-12) if isinstance(x, int | float) else x for x in cells]
 
 
 def numbers_in(text):
@@ -133,20 +138,55 @@ def test_it_opens_solved_and_tidy(cls):
             assert parts.read(name).count(b"<c:title>") == 3, "the chart and both its axes have titles"
 
 
-@every_model
-def test_a_changed_input_gives_pythons_results_live_and_by_solve(cls):
+@functools.cache
+def changed(cls):
+    """An input's name, another value for it, Python's results, and the tables of the live sheet, recalculated."""
     plan = Plan(cls.spec)
     name, value, expected = a_change(plan)
     live = new(cls.spec.id).set(**{name: value}).recalculate()
     assert_shows(live, plan, expected)
+    return name, value, expected, tables(live)
 
-    values = new(cls.spec.id).set(**{name: value})
-    convert_to_values(values)
-    assert not any(map(registry.knows, functions_in(values)))
-    assert_shows(values, plan, expected)
-    solved = tables(values)
-    for table, cells in tables(live).items():
-        assert solved[table] == pytest.approx(cells, rel=1e-8, abs=1e-12), table
+
+def assert_follows_the_change(sheet, cls):
+    _, _, expected, live_tables = changed(cls)
+    assert_shows(sheet, Plan(cls.spec), expected)
+    shown = tables(sheet)
+    for name, cells in live_tables.items():
+        assert shown[name] == about(cells), name
+
+
+@every_model
+def test_a_changed_input_gives_pythons_results_live_and_by_solve(cls):
+    name, value, _, _ = changed(cls)
+    sheet = new(cls.spec.id).set(**{name: value})
+    convert_to_values(sheet)
+    assert not any(map(registry.knows, functions_in(sheet)))
+    assert_follows_the_change(sheet, cls)
+
+
+def change_and_save(office, path, name, value):
+    document = office.open(path)
+    cells = office.named(document.Sheets.getByIndex(0), name)
+    rows = value if isinstance(value, list) else [[value]]
+    rows = tuple(tuple("" if cell is None else cell for cell in row) for row in rows)
+    cells.getCellRangeByPosition(0, 0, len(rows[0]) - 1, len(rows) - 1).DataArray = rows
+    document.calculateAll()
+    office.save_as(document, path)
+
+
+@every_model
+def test_real_calc_agrees_and_what_it_saves_still_solves(cls, calc, tmp_path):
+    path = tmp_path / "book.xlsx"
+    path.write_bytes(template(cls.spec.id))
+    calc.run(change_and_save, path, *changed(cls)[:2])
+    sheet = opened(path.read_bytes())
+    assert_follows_the_change(sheet, cls)
+    for name in sheet.book.names(sheet.name):
+        if name.startswith("out_"):
+            for cell in sheet.book.area(name, sheet.name).cells():
+                sheet.book.store(sheet.name, *cell, None)
+    assert_follows_the_change(sheet.solve(), cls)
 
 
 def test_four_in_five_have_a_chart():

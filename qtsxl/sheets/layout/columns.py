@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from qtsxl.core.measure import Shape
 from qtsxl.core.units import Axis
+from qtsxl.models import registry
 from qtsxl.models.intervals import ERRORS
+from qtsxl.models.simulation.twins import can_simulate
 from qtsxl.sheets.layout import frames, units
 from qtsxl.sheets.layout.grid import Flow, Formula, Hint, Layout, Ref, quoted
 from qtsxl.sheets.layout.plan import Plan
@@ -71,7 +73,7 @@ def add_table(layout: Layout, plan: Plan, flow: Flow, table: Table, lines: int) 
 def add_simulated(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
     """Room for a check by simulation of results by node or class. It shows only once it is filled."""
     names = [name for name in table.names if name.startswith(("NODE_", "CLASS_")) and not plan.has_interval(name)]
-    if len(table.axes) > 1 or not names or frames.SIMULATED not in layout.names:
+    if len(table.axes) > 1 or not names or not can_simulate(registry.model(plan.spec.id)):
         return
     captions = [frames.caption(plan.meaning(name)) for name in names]
     rows, lines = layout.names[f"rows_{table.key}"], frames.lines_for(captions)

@@ -5,6 +5,7 @@ vectors or matrices, their tables, which can then grow right and down without pu
 """
 
 import textwrap
+from collections.abc import Callable
 
 from qtsxl.sheets.layout import blocks, columns, frames, guards, inputs, pickers, results, views
 from qtsxl.sheets.layout.grid import (
@@ -23,7 +24,12 @@ from qtsxl.sheets.layout.grid import (
 from qtsxl.sheets.layout.plan import STATUS, Plan
 from qtsxl.sheets.layout.workings import LIVE, VALUES, add_workings
 
-_PAGE_WIDTH = PANEL_WIDTH + CHART_WIDTH
+# Adds cells of its own from a row down, and returns the next free row.
+Preface = Callable[[Layout, Plan, int], int]
+
+PAGE_END = RIGHT + CHART_WIDTH  # the first column beside the charts
+
+_PAGE_WIDTH = PAGE_END - LABEL
 _BLOCKS_WIDTH = 21
 _LINE_LETTERS = 185
 _MAIN_RESULTS = 6
@@ -38,9 +44,10 @@ _NOTICES = {
 }
 
 
-def lay_out(plan: Plan, title: str = "", story: str = "") -> Layout:
+def lay_out(plan: Plan, title: str = "", story: str = "", preface: Preface | None = None) -> Layout:
     layout = Layout()
-    top = _add_head(layout, plan, title or plan.spec.title, story or plan.spec.description)
+    row = _add_words(layout, plan, title or plan.spec.title, story or plan.spec.description)
+    top = _add_status(layout, plan, preface(layout, plan, row) if preface else row)
     charted = [view for view in views.views_of(plan) if view.style != "none"]
     arrange = _beside_tables if blocks.block_entries(plan) else _beside_charts
     chart_frames, flow, shown = arrange(layout, plan, top, len(charted))
@@ -53,7 +60,7 @@ def lay_out(plan: Plan, title: str = "", story: str = "") -> Layout:
     return layout
 
 
-def _add_head(layout: Layout, plan: Plan, title: str, story: str) -> int:
+def _add_words(layout: Layout, plan: Plan, title: str, story: str) -> int:
     """Long texts run over empty cells, a line to a row, so that nothing needs merging."""
     spec = plan.spec
     layout.put(Ref(0, LABEL), title, "title")
@@ -61,11 +68,12 @@ def _add_head(layout: Layout, plan: Plan, title: str, story: str) -> int:
     facts += ["An approximation: its results are not exact"] * spec.approximate
     layout.put(Ref(1, LABEL), "   ·   ".join(facts), "muted")
     lines = [line for paragraph in story.splitlines() for line in textwrap.wrap(paragraph, _LINE_LETTERS)]
-    row = layout.fill(Ref(2, LABEL, len(lines)), [[line] for line in lines]).below + 1
+    return layout.fill(Ref(2, LABEL, len(lines)), [[line] for line in lines]).below + 1
 
+
+def _add_status(layout: Layout, plan: Plan, row: int) -> int:
     banner = layout.put(Ref(row, LABEL, 1, _PAGE_WIDTH), "Status", "status")
-    # In Calc 7.4 a text from an add-in equals no other text until it has been joined to something.
-    check = f'IFERROR({plan.check}&"",{quoted(_NO_STATUS)})'
+    check = f"IFERROR({plan.check},{quoted(_NO_STATUS)})"
     if fault := guards.first_fault(layout, plan):
         check = f'IF({fault}="",{check},{fault})'
     layout.name_computed(STATUS, layout.put(banner.at(0, 1), Formula(check), "status"))
@@ -87,7 +95,7 @@ def _beside_charts(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
     flow = Flow(row + 1, LABEL, _PAGE_WIDTH, avoid=chart_frames[-1] if charts else None)
     short, tall = _by_height(plan, columns.tables_of(plan))
     shown = _add_tables(layout, plan, flow, short, 1)
-    shown |= _add_tables(layout, plan, Flow(top, max(layout.edge, LABEL + _PAGE_WIDTH) + 1, _ENDLESS), tall, 1)
+    shown |= _add_tables(layout, plan, Flow(top, max(layout.edge, PAGE_END) + 1, _ENDLESS), tall, 1)
     return chart_frames, flow, shown
 
 

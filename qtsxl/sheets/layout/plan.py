@@ -55,6 +55,9 @@ class Plan:
         shapes += [(e.kind.rows, e.kind.columns) for e in self.entries if isinstance(e.kind, Matrix)]
         return max(math.prod(map(self.room, axes)) for axes in [*shapes, *zip(self._rooms)])
 
+    def has(self, term: str) -> bool:
+        return split_term(term)[0] in self.measures
+
     def has_interval(self, name: str) -> bool:
         """Whether a measure is a simulated estimate, whose name the model's HALFWIDTH takes."""
         return has_interval(registry.model(self.spec.id), name)
@@ -88,7 +91,9 @@ class Plan:
         if name in self.inputs:
             kind = self.inputs[name].kind
             return Meaning(kind.label, kind.symbol, kind.unit, "", (kind.axis,) if isinstance(kind, Vector) else ())
-        measure = self.spec.measures[name]
+        if name not in self.measures and (standard := standard_meaning(name)):
+            return standard
+        measure = self.measures[name]
         meaning = measure.meaning
         subject = own.strip('"')
         if about := self.measures[subject].meaning if subject in self.measures else standard_meaning(subject):

@@ -71,8 +71,11 @@ def _add_result(layout: Layout, plan: Plan, row: int, term: str, indent: str) ->
         _add_notes(layout, plan, cell, term)
     else:
         cell = Ref(row + 1, LABEL) if name in plan.long_texts else Ref(row, VALUE)
-        style = "result left indented" if name in plan.long_texts else "result left"
-    layout.name_computed(f"out_{slug(term)}", layout.put(cell, Formula(plan.call(term)), style))
+        style = "sentence indented" if name in plan.long_texts else "result left"
+    formula = plan.call(term)
+    if measure.requires and (own := plan.inputs.get(name.lower())):  # a model that finds whichever input is blank
+        formula = f'IF({own.argument}="",{formula},{own.argument})'
+    layout.name_computed(f"out_{slug(term)}", layout.put(cell, Formula(formula), style))
     layout.hints.append(Hint(cell, f"{plan.spec.id}_{name}", measure.meaning.help))
     # Status gives the reason once. A column of errors under it would only alarm.
     layout.style_when(cell, f'AND(ISERROR({{}}),{STATUS}<>"OK")', "unseen")

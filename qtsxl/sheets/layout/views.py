@@ -1,6 +1,7 @@
 """The tables that a model's views declare, and what their charts are to draw."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from qtsxl.core.kinds import Number
 from qtsxl.core.units import PLAIN
@@ -39,12 +40,27 @@ def add_view(layout: Layout, plan: Plan, flow: Flow, view: View, number: int, sh
 def _add_curve(layout: Layout, plan: Plan, flow: Flow, view: Curve, name: str) -> Plot:
     kind = plan.spec.measures[split_term(view.terms[0])[0]].params[0].kind
     assert isinstance(kind, Number)
-    x, cells = _add_table(layout, plan, flow, view, name, kind, _CURVE_ROWS, lambda term, x: plan.call(term, x))
+    if view.terms == ("PN",) and len(plan.arguments["PN"]) == 1:  # the states come with their running total
+        view = replace(view, shows="PN; PN_CDF", plots="PN")
+    x, cells = _add_table(
+        layout, plan, flow, view, name, kind, _CURVE_ROWS, lambda term, x: plan.call(term, x) if plan.has(term) else ""
+    )
+    if "PN_CDF" in cells and not plan.has("PN_CDF"):
+        _add_running_total(layout, name, cells["PN"], cells["PN_CDF"])
     start, stop = plan.expand(view.start), plan.expand(view.stop)
     if kind.whole:  # a heavy tail has no variance to choose a range by
         stop = f"IFERROR({stop},{name}_start+{_CURVE_ROWS - 1})"
     ranges.add_range(layout, x, name, kind, f'IF({STATUS}="OK",{start},NA())', stop)
     return _plot(plan, view, "bars" if kind.whole else "line", frames.caption(kind), x, cells)
+
+
+def _add_running_total(layout: Layout, name: str, chances: Ref, totals: Ref) -> None:
+    """In place of a formula that the model lacks. It is true only of a table that skips no state."""
+    whole = f"AND({name}_start=0,{name}_step=1,COUNT({{so_far}})=ROWS({{so_far}}))"
+    formulas = (
+        f'IF({whole},SUM({{so_far}}),"")'.format(so_far=chances._replace(height=i + 1)) for i in range(totals.height)
+    )
+    layout.replace(totals, [[Formula(formula)] for formula in formulas])
 
 
 def _add_what_if(layout: Layout, plan: Plan, flow: Flow, view: WhatIf, name: str) -> Plot:

@@ -1,0 +1,35 @@
+"""The print set-up: one page wide, with the panel and the charts on the first page."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from qtsxl.sheets.layout import Layout
+from qtsxl.sheets.layout.grid import COLUMN_PIXELS, ROW_PIXELS
+from qtsxl.sheets.layout.page import PAGE_END
+
+# A page's height over its width, inside the margins, for the worse of A4 and Letter.
+_PORTRAIT, _LANDSCAPE = 1.27, 0.65
+_SPARE_COLUMNS, _MOST_COLUMNS = 2, 32
+
+
+def set_up_printing(sheet: Any, layout: Layout, results: Mapping[tuple[int, int], Any]) -> None:
+    """Spare room in the tables is printed only where it costs neither a page nor legibility."""
+    tables = [layout.names[name] for name in [*layout.typed, *layout.computed]]
+    tables = [ref for ref in tables if ref.column < min(layout.page.width, _MOST_COLUMNS)]
+    filled = [place for ref in tables for place in ref.places() if results.get(place) not in (None, "")]
+    width = max(PAGE_END, *(column + 1 + _SPARE_COLUMNS for _, column in filled))
+    width = min(width, max(layout.page.width, PAGE_END), _MOST_COLUMNS)
+    rows = max(layout.page.height, *(row + 1 for row, _ in filled))
+
+    pixels = sum(layout.widths.get(column, COLUMN_PIXELS) for column in range(1, width))
+    landscape = rows <= pixels * _LANDSCAPE / ROW_PIXELS
+    per_page = max(layout.page.height, int(pixels * (_LANDSCAPE if landscape else _PORTRAIT) / ROW_PIXELS))
+    pages = math.ceil(rows / per_page)
+    height = min(pages * per_page, max(rows, *(ref.below for ref in tables)))
+    sheet.print_area(0, 0, height - 1, width - 1)
+    if landscape:
+        sheet.set_landscape()
+    sheet.fit_to_pages(1, pages)
+    sheet.set_margins(0.4, 0.4, 0.5, 0.5)
+    sheet.center_horizontally()
