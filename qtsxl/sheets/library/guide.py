@@ -51,7 +51,9 @@ def add_questions(workbook: Any) -> None:
     listing.put(listing.row - 1, 1, Formula(_of("guide_choice", _TITLE)), "large")
 
     listing.gap()
-    listing.band(Formula(f'IF(SMALL(guide_ranks,2)<{_TIES},"These fit too, and allow for more or differ in method","")'))
+    listing.band(
+        Formula(f'IF(SMALL(guide_ranks,2)<{_TIES},"These fit too, and allow for more or differ in method","")')
+    )
     for place in range(2, 2 + _OTHERS):
         rank = f"SMALL(guide_ranks,{place})"
         for column, (text, look) in enumerate([(_link(rank), "link bare"), (_of(rank, _TITLE), "bare")]):

@@ -20,10 +20,10 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY},
     "band": {"font_color": GREY, "bg_color": PALE, "bottom_color": RULE, "text_wrap": False},
     "large": {"bold": True, "font_size": 12, "font_color": NAVY},
-    "answer": {"font_color": "#1746A2", "bg_color": "#FFF9E3", "border": 1, "border_color": "#DDCF9F", "bottom_color": "#DDCF9F"},
+    "answer": {"font_color": "#1746A2", "bg_color": "#FFF9E3", "bottom_color": "#DDCF9F"},
     "top": {"valign": "top"},
     "bare": {"bottom": 0},
-}  # fmt: skip
+}
 
 
 class Link(NamedTuple):
