@@ -6,7 +6,7 @@ from math import ceil, floor, inf, sqrt
 import numpy as np
 
 from qtsxl.core.errors import QueueError
-from qtsxl.distributions import lattice
+from qtsxl.distributions import atom_sums
 from qtsxl.distributions.base import Distribution, Rule
 from qtsxl.distributions.gamma import Gamma
 from qtsxl.distributions.inverted import resolvable, trusted
@@ -68,7 +68,7 @@ def _discrete(gaps: Rule, t: float) -> float:
     if t < values[0]:
         return 0.0
     within = values[values <= t], probs[values <= t]
-    if step := lattice.common_step(within[0], _POINTS):
+    if step := atom_sums.common_step(within[0], _POINTS):
         last = floor(t / step)
         events = _on_lattice(np.bincount(np.rint(within[0] / step).astype(int), within[1]), min(last, _POINTS))
         if last <= _POINTS:
@@ -78,7 +78,7 @@ def _discrete(gaps: Rule, t: float) -> float:
             return events.sum() + (last - _POINTS) * limit
     try:
         return _listed(within, t)
-    except lattice.TooManySums:
+    except atom_sums.TooManySums:
         coarse, fine = (within[1].sum() + _rounded(within, t, points) for points in (_POINTS // 2, _POINTS))
     if abs(fine - coarse) > 1e-6 * fine:
         raise QueueError("The events by this time are too many and too regular to count exactly: round the values.")
@@ -99,9 +99,9 @@ def _listed(gaps: Rule, t: float) -> float:
     while len(times[0]):
         total += times[1].sum()
         work += len(times[0]) * len(gaps[0]) + 1000
-        if work > lattice.MOST_SUMS:
-            raise lattice.TooManySums
-        values, probs = lattice.add(times, gaps)
+        if work > atom_sums.MOST_SUMS:
+            raise atom_sums.TooManySums
+        values, probs = atom_sums.add(times, gaps)
         times = values[values <= t], probs[values <= t]
     return total
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from qtsxl.core.errors import QueueError, require_size
-from qtsxl.distributions import lattice
+from qtsxl.distributions import atom_sums
 from qtsxl.distributions.base import Distribution, Rule
 from qtsxl.distributions.bounded import Triangular, Uniform
 from qtsxl.distributions.discrete import ROUNDING
@@ -74,13 +74,13 @@ class Sum:
             halves = (
                 steps if len(steps) == 2 else [(steps[0][0], n) for n in (steps[0][1] // 2, (steps[0][1] + 1) // 2)]
             )
-            return _Steps(*(lattice.add_copies(*half) for half in halves))
+            return _Steps(*(atom_sums.add_copies(*half) for half in halves))
         total = _smooth_sum(smooth)
         if not steps:
             return total
         try:
-            values, probs = lattice.add_copies(*steps[0])
-        except lattice.TooManySums:
+            values, probs = atom_sums.add_copies(*steps[0])
+        except atom_sums.TooManySums:
             return InvertedSum(self.parts)
         return (
             _Shifted(total, values, probs)
@@ -126,7 +126,7 @@ class _Steps:
 
     def __init__(self, first: Rule, second: Rule) -> None:
         (self.x, self.p), (self.y, self.q) = first, second
-        self.slack = lattice.SAME * (np.abs(self.x).max() + np.abs(self.y).max())
+        self.slack = atom_sums.SAME * (np.abs(self.x).max() + np.abs(self.y).max())
         self.below, self.above = np.r_[0, np.cumsum(self.p)], sums_from(self.p)
 
     def _passed(self, x: float) -> np.ndarray:
