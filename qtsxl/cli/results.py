@@ -68,7 +68,9 @@ def solve(model_id: str, given: Mapping[str, Any], only: Collection[str]) -> Sol
             values[name] = _attempt(model, name, [given.get(param.name) for param in params])
     if not values:
         wanted = ", ".join(name for name in parameters(cls, spec.measures) if name not in inputs)
-        raise UsageError(f"Every measure of {spec.id} needs an argument of its own: give some of {wanted}.")
+        raise UsageError(
+            f"Each measure of {spec.id} has an argument ({wanted}): give one as name=value, or choose with --only."
+        )
     refusals = [value for value in values.values() if is_refused(value)]
     if len(refusals) == len(values):
         raise refusals[0]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from qtsxl.cli.frames import as_cell
+from qtsxl.cli.options import UsageError
 from qtsxl.cli.results import is_refused, solve
 from qtsxl.core import Number
 from qtsxl.core.errors import Missing, QueueError
@@ -92,6 +93,8 @@ def _solve_row(study: Study, row: Sequence[Any]) -> tuple[str, dict[str, Any]]:
         return str(unreadable), {}
     try:
         solution = solve(study.model_id, {**study.common, **dict(zip(study.varying, row, strict=True))}, study.only)
+    except UsageError:  # no row would fare better
+        raise
     except QueueError as refusal:
         return str(refusal), {}
     values, status = {}, OK

@@ -49,7 +49,11 @@ def _print_model(cls: type[Model]) -> None:
     _print_params(spec.inputs)
     print("\nFormulas, where ... stands for the inputs")
     print_table(((_short_signature(f, cls), f.meaning.label) for f in registry.formulas(cls)), indent="  ")
-    example = " ".join(_argument(name, value) for name, value in spec.example_inputs.items())
+    given = spec.example_inputs
+    if all(measure.params for measure in spec.measures.values()):
+        name, first = next(iter(spec.measures.items()))
+        given |= zip((param.name for param in first.params), spec.example_arguments(name), strict=True)
+    example = " ".join(_argument(name, value) for name, value in given.items())
     print(f"\nExample\n  qtsxl run {spec.id} {example}\n")
     for paragraph in filter(None, [spec.limits, *spec.errata, f"Source: {spec.source}."]):
         _print_wrapped(paragraph)

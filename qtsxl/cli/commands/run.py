@@ -67,10 +67,10 @@ def run(args: argparse.Namespace) -> None:
         _write(args, solution, inputs, frames.pop(0) if frames else None)
     if args.json:
         widths = {name: _as_json(width) for name, width in solution.halfwidths.items()}
-        print_json(
-            {name: _as_json(value) for name, value in solution.values.items()}
-            | ({"HALFWIDTH": widths} if widths else {})
-        )
+        results = {name: _as_json(value) for name, value in solution.values.items()}
+        if widths:
+            results.setdefault("HALFWIDTH", widths)  # unless it was asked for as a measure
+        print_json(results)
     else:
         _print(solution, inputs, frames)
         if args.output:
@@ -91,7 +91,8 @@ def _single_results(solution: Solution, inputs: Inputs) -> tuple[list[str], list
         if not isinstance(value, np.ndarray) and not is_refused(value):
             params = measures[name].params if name in measures else ()
             at = ", ".join(f"{p.name} = {shown(inputs.values[p.name])}" for p in params if p.name in inputs.values)
-            rows.append([name, solution.model._label(name) + (f" ({at})" if at else ""), as_cell(value)])
+            label = measures[name].meaning.label if params else solution.model._label(name)
+            rows.append([name, label + (f" ({at})" if at else ""), as_cell(value)])
             rows[-1] += [solution.halfwidths.get(name)] if solution.halfwidths else []
     return ["measure", "meaning", "value"] + ["half-width"] * bool(solution.halfwidths), rows
 

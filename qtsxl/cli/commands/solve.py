@@ -73,22 +73,37 @@ def _solve(book: Book) -> Report:
             raise QueueError(
                 f"{book.label} has a circular reference through {sheet}!{cell}: break it, and solve again."
             )
-        edits = book.edit_count
+        edits, book.frozen_sheets = book.edit_count, _sheets_with_stuck_names(book, report)
         statuses = refill_book(book)
         if book.edit_count == edits:
             break
-    report.refusals += [Problem(sheet, "out_CHECK", status) for sheet, status in statuses if status != "OK"]
+    for sheet, status in statuses:
+        if sheet in book.frozen_sheets:
+            report.skipped.append(
+                Problem(sheet, "out_CHECK", "The sheet was not refilled: an input cannot be computed.")
+            )
+        elif status != "OK":
+            report.refusals.append(Problem(sheet, "out_CHECK", status))
     return report
+
+
+def _sheets_with_stuck_names(book: Book, report: Report) -> set[str]:
+    """Those with a name of their own, as a model's inputs have, over a cell that was left as it was."""
+    stuck = [area for problem in report.skipped if (area := book.area(problem.cell, problem.sheet))]
+    return {
+        sheet
+        for sheet in book.sheets
+        for name in book.names(sheet)
+        if not name.startswith("_") and (area := book.area(name, sheet)) and any(map(area.meets, stuck))
+    }
 
 
 def _results(book: Book, report: Report) -> dict[str, dict[str, Area]]:
     """By sheet: a model sheet's out_ names, or else the cells that use our formulas."""
     results: dict[str, dict[str, Area]] = {sheet: {} for sheet in book.sheets}
-    left = {(area.sheet, cell) for p in report.skipped if (area := book.area(p.cell, p.sheet)) for cell in area.cells()}
-    for sheet, areas in results.items():
-        named = {name: book.area(name, sheet) for name in book.names(sheet) if name.lower().startswith("out_")}
-        found = [(area, name) for name, area in named.items() if area and (area.sheet, area[1:3]) not in left]
-        areas |= {name: area for area, name in sorted(found)}
+    for sheet in results.keys() - book.frozen_sheets:
+        named = [(book.area(name, sheet), name) for name in book.names(sheet) if name.lower().startswith("out_")]
+        results[sheet] = {name: area for area, name in sorted((area, name) for area, name in named if area)}
     modelled = {sheet for sheet, areas in results.items() if areas}
     for area in report.calls:
         if area.sheet not in modelled:

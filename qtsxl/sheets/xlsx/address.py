@@ -54,6 +54,10 @@ class Area(NamedTuple):
     def places(self) -> Iterator[Place]:
         return ((self.sheet, row, column) for row, column in self.cells())
 
+    def meets(self, other: "Area") -> bool:
+        rows = self.top <= other.bottom and other.top <= self.bottom
+        return rows and self.left <= other.right and other.left <= self.right and self.sheet == other.sheet
+
     def resized(self, height: int, width: int) -> "Area":
         return self._replace(bottom=self.top + height - 1, right=self.left + width - 1)
 

@@ -41,6 +41,7 @@ class Book:
         self.label = label
         self._package = package = Package(data, label)
         self.edit_count = 0  # rises whenever a value changes
+        self.frozen_sheets: set[str] = set()  # `write` leaves these alone
         self._lost_formulas = False
         with package.reading():
             self._part = next(iter(package.linked("", "officeDocument")), "")
@@ -106,6 +107,8 @@ class Book:
 
     def write(self, area: Area, rows: Sequence[Sequence[Any]]) -> None:
         """Set constants from the area's first cell on, in place of any formulas. None clears a cell."""
+        if area.sheet in self.frozen_sheets:
+            return
         sheet = self.sheets[area.sheet]
         for row, things in enumerate(rows, start=area.top):
             for column, thing in enumerate(things, start=area.left):

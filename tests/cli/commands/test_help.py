@@ -5,6 +5,7 @@ import shlex
 import pytest
 
 from qtsxl.cli.inputs import read_inputs
+from qtsxl.cli.results import parameters
 from qtsxl.models import registry
 from tests.cli.running import qtsxl
 
@@ -30,5 +31,6 @@ def test_each_models_example_is_a_command_that_gives_those_inputs():
         args = argparse.Namespace(
             inputs=shlex.split(line)[3:], decimal=None, encoding=None, time_unit="seconds", sheet=None
         )
-        typed = read_inputs(args, cls.spec.id, [param.name for param in cls.spec.inputs]).values
+        given = read_inputs(args, cls.spec.id, parameters(cls, cls.spec.measures)).values
+        typed = {param.name: given.get(param.name) for param in cls.spec.inputs}
         assert repr(cls(**typed)) == re.sub(r"-0(?=[],])", "0", repr(cls(**cls.spec.example_inputs)))

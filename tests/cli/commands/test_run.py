@@ -106,4 +106,6 @@ def test_a_simulation_has_half_widths_whatever_the_jobs():
 def test_two_designs_are_compared_with_half_widths():
     designs = "service1=exp(mean=0.5)", "c1=1", "service2=exp(mean=1)", "c2=2"
     results = qtsxl("run", "SIMCOMPARE", "arrival=exp(mean=1)", *designs, "customers=2000", "--json").json
+    named = qtsxl("run", "SIMCOMPARE", "arrival=exp(mean=1)", *designs, "customers=2000", "measure=W")
+    assert ["DIFF", f"{results['W']:.7g}"] in [line.split()[:1] + line.split()[-1:] for line in named.text.splitlines()]
     assert abs(results["W"] - (1 - 4 / 3)) < 3 * results["HALFWIDTH"]["W"] < 0.2

@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -76,3 +77,17 @@ def test_a_skipped_argument_and_a_blank_cell_are_left_out(path):
         build({"A1": "=REPAIR_L(1,1,1,1,,)", "A2": "=REPAIR_L(1,1,1,1,Z1,Z2)", "A3": "=REPAIR_L(1,1,1,1,0,0)"})
     )
     assert qtsxl("solve", path, "--json").json["results"]["S"] == {"A1": approx(0.5), "A2": approx(0.5), "A3": "#NUM!"}
+
+
+def test_a_values_sheet_takes_formulas_in_and_gives_results_out(path):
+    def solve_with(servers):
+        path.write_bytes(workbook_bytes([Page("MMC")], values=True))
+        book, edited = Book.open(path), openpyxl.load_workbook(path)
+        edited["MMC"][book.area("MMC!in_c").address] = servers
+        edited.create_sheet("Mine")["A1"] = "=MMC!out_LQ*23"
+        edited.save(path)
+        return qtsxl("solve", path, "--in-place").text, Book.open(path)
+
+    assert values(solve_with("=MMC_SERVERS_WQ(0.1,6,3)")[1], "Mine!A1") == approx(4)
+    text, book = solve_with("=MyMacro()")
+    assert "not refilled" in text and values(book, "MMC!out_LQ") == approx(8 / 9)
