@@ -18,8 +18,12 @@ from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.inversion import Edges, Line
 from qtsxl.numerics.spikes import Spikes, sums_of_draws
 
-MANY_ATOMS = 64
-"""Beyond this many values, a sum over them is worth an FFT."""
+AT_ZERO = Spikes(np.zeros(1), np.ones(1))
+
+
+def is_large_sample(law: Distribution) -> bool:
+    """Whether it has so many values that a sum over them is worth an FFT."""
+    return law.atoms is not None and len(law.atoms[0]) > 64
 
 
 class RandomTime:
@@ -39,8 +43,15 @@ class RandomTime:
         """1 − E[exp(−sX)] along a line, without cancellation. With no line, its limit P(X > 0)."""
         raise NotImplementedError
 
-    def edges(self, horizon: float) -> Edges:
-        """The point masses and the steps in the density, at least those below the horizon."""
+    def transform(self, line: Line) -> np.ndarray:
+        """E[exp(−sX)], which keeps its digits where it is tiny."""
+        raise NotImplementedError
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
+        """The point masses and the steps in the density, at least those below the horizon.
+
+        Each comes times exp(tilt·place), so that those which matter to a far tail are not dropped as faint.
+        """
         raise NotImplementedError
 
     def grain(self, t: float) -> float:
@@ -76,23 +87,23 @@ class Plain(RandomTime):
     def complement(self, line: Line | None) -> Any:
         return self.sf(0.0) if line is None else _complement(self, line)
 
-    def by_formula(self, line: Line) -> np.ndarray:
-        atoms = self.law.atoms
-        if atoms is not None and len(atoms[0]) > MANY_ATOMS:
-            return 1 - line.exponential_sum(*atoms)
-        return line.s * self.law.sf_lst(line.s)
+    def transform(self, line: Line) -> np.ndarray:
+        return self.law.lst(line.s) if self.law.atoms is None else line.exponential_sum(*self.law.atoms)
 
-    def edges(self, horizon: float) -> Edges:
+    def by_formula(self, line: Line) -> np.ndarray:
+        return 1 - self.transform(line) if is_large_sample(self.law) else line.s * self.law.sf_lst(line.s)
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
         if self.law.atoms is not None:
-            return Edges(jumps=Spikes(*self.law.atoms))
+            return Edges(jumps=Spikes(*self.law.atoms).between(0, horizon).tilted(tilt))
         ends = np.array(self.support)
         steps = self.law.pdf(ends) * [1, -1]
-        return Edges(kinks=Spikes(ends, steps)[np.isfinite(steps) & (steps != 0)])
+        return Edges(kinks=Spikes(ends, steps)[np.isfinite(steps) & (steps != 0)].between(0, horizon).tilted(tilt))
 
     def ripple(self, t: float) -> float:
         """`grain` for sums of this time. Sums of atoms leave only a faint one, their edges being known."""
         draws, atoms = t / self.mean, self.law.atoms
-        most = 20_000 if atoms is None else 700 if len(atoms[0]) <= MANY_ATOMS else 0
+        most = 20_000 if atoms is None else 0 if is_large_sample(self.law) else 700
         return self.mean if draws < most and (atoms is not None or self.law.scv * draws < 1) else math.inf
 
 
@@ -117,11 +128,14 @@ class Residual(Plain):
     def sf(self, x: Any) -> Any:
         return np.where(x == 0, 1.0, self.law.excess(x) / self.law.mean)
 
-    def by_formula(self, line: Line) -> np.ndarray:
-        return 1 - Plain(self.law).complement(line) / (line.s * self.law.mean)
+    def transform(self, line: Line) -> np.ndarray:
+        return Plain(self.law).complement(line) / (line.s * self.law.mean)
 
-    def edges(self, horizon: float) -> Edges:
-        drops = Plain(self.law).edges(horizon).jumps
+    def by_formula(self, line: Line) -> np.ndarray:
+        return 1 - self.transform(line)
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
+        drops = Plain(self.law).edges(horizon, tilt).jumps
         return Edges(kinks=(AT_ZERO + drops * -1) * (1 / self.law.mean))
 
 
@@ -174,8 +188,11 @@ class Sum(RandomTime):
         first = self.first.complement(line)
         return first + (1 - first) * self.second.complement(line)
 
-    def edges(self, horizon: float) -> Edges:
-        a, b = self.first.edges(horizon), self.second.edges(horizon)
+    def transform(self, line: Line) -> np.ndarray:
+        return self.first.transform(line) * self.second.transform(line)
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
+        a, b = self.first.edges(horizon, tilt), self.second.edges(horizon, tilt)
         kinks = a.jumps.convolved(b.kinks, horizon) + a.kinks.convolved(b.jumps, horizon)
         return Edges(a.jumps.convolved(b.jumps, horizon), kinks)
 
@@ -208,8 +225,11 @@ class Mixture(RandomTime):
     def complement(self, line: Line | None) -> Any:
         return sum(chance * time.complement(line) for chance, time in self.choices)
 
-    def edges(self, horizon: float) -> Edges:
-        parts = [(chance, time.edges(horizon)) for chance, time in self.choices]
+    def transform(self, line: Line) -> np.ndarray:
+        return np.sum([chance * time.transform(line) for chance, time in self.choices], axis=0)
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
+        parts = [(chance, time.edges(horizon, tilt)) for chance, time in self.choices]
         jumps = reduce(Spikes.__add__, (edges.jumps * chance for chance, edges in parts))
         return Edges(jumps, reduce(Spikes.__add__, (edges.kinks * chance for chance, edges in parts)))
 
@@ -255,10 +275,15 @@ class RandomSum(RandomTime):
             total = total + self._more_than[-1] * (1 - c) ** number.last / np.where(room.real > 0, room, math.nan)
         return (c * total)[0] if line is None else c * total
 
-    def edges(self, horizon: float) -> Edges:
+    def transform(self, line: Line) -> np.ndarray:
+        z, number = self.term.transform(line), self.number
+        later = number.probs[-1] * z**number.last * number.ratio * z / (1 - number.ratio * z)
+        return series.evaluate(number.probs, z) + later
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
         if not self._some:
             return Edges(AT_ZERO)
-        term = self.term.edges(horizon)
+        term = self.term.edges(horizon, tilt)
         if not len(term.jumps):
             return Edges(AT_ZERO * self.number.pmf(0), term.kinks * self.number.pmf(1))
         counts, sums = sums_of_draws(term.jumps, horizon, lambda n, places: self._chance(n))
@@ -277,5 +302,4 @@ def geometric(ratio: float, gap: float) -> Counts:
     return Counts(np.array([gap]), ratio=ratio, gap=gap)
 
 
-AT_ZERO = Spikes(np.zeros(1), np.ones(1))
 NO_TIME = Plain(Constant(0))

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
 
+import numpy as np
+
 from qtsxl.core.errors import QueueError, show
 from qtsxl.distributions.compound import RandomTime
-from qtsxl.numerics.inversion import Estimate, Inverse, Line, Window
-from qtsxl.numerics.roots import first_whole, quantile
-from qtsxl.numerics.spikes import SAME_PLACE
+from qtsxl.numerics.inversion import PERIODS, Edges, Estimate, Inverse, Line, Window
+from qtsxl.numerics.roots import find_crossing, first_whole
+from qtsxl.numerics.spikes import SAME_PLACE, Spikes
 
 ACCURACY = 1e-6
 _CAP = 1 + 1 / 32
@@ -50,50 +52,87 @@ class Tail:
         return self._time.support
 
     def cdf(self, t: float) -> float:
-        return 1 - trusted(self._near(t), t)
-
-    def sf(self, t: float, floor: float = 0.0) -> float:
-        """With a small relative error, however far out, unless it is below `floor`."""
         best = self._near(t)
-        if not best.error <= ACCURACY / 10 * max(best.value, floor) and (time := self._far(t)):
+        best = Estimate(1 - best.value, best.error + 1e-16 if best.error else 0.0)
+        if best.value < 1e-4 and _is_rough(best):
+            early = _early(self._time, t)
+            # Not every transform keeps its digits, and its noise must not be taken for a better answer.
+            if early.error < best.error and abs(early.value - best.value) < best.error + 1e-12:
+                best = early
+        return max(trusted(best, t), 0.0)
+
+    def sf(self, t: float) -> float:
+        """With a small relative error, however far out."""
+        best = self._near(t)
+        if _is_rough(best) and not best.value > self.positive / 100 and (time := self._far(t)):
             far = _far_out(time, t)
             best = far if far.error < best.error else best
-        return max(trusted(best, t, ACCURACY * min(10 * max(best.value, floor), 1)), 0.0)
+        return max(trusted(best, t, ACCURACY * min(10 * best.value, 1)), 0.0)
 
     def quantile(self, p: float, scale: float) -> float:
         """The smallest t with P(X ≤ t) ≥ p. `scale` is any typical time."""
-        if not p:
+
+        def excess(t: float) -> float:
+            value, error = self._near(t)
+            if abs(1 - p - value) > 1e-10 + 10 * error:  # Far from the answer only the sign matters.
+                return 1 - p - value
+            # On a flat stretch at exactly p, rounding must not hide its left end.
+            return self.cdf(t) - p * (1 - 1e-11) if p < 0.5 else (1 - p) * (1 + 1e-11) - self.sf(t)
+
+        if excess(0.0) >= 0:
             return 0.0
-        guess = mean if 0 < (mean := self._time.mean) < math.inf else scale
-        # On a flat stretch at exactly p, rounding must not hide its left end.
-        t = quantile(lambda t: self.sf(t, floor=1 - p) * (1 - 1e-11), p, guess, rtol=1e-12)
-        if t and len(jumps := self._edges(1.5 * 2.0 ** math.ceil(math.log2(t))).jumps):
-            return float(next(iter(jumps.between(t, t * (1 + 2 * SAME_PLACE)).places), t))
-        return t
+        t = find_crossing(excess, mean if 0 < (mean := self._time.mean) < math.inf else scale, rtol=1e-12)
+        return float(next(iter(self._jumps_at(t).places), t))
+
+    def _jumps_at(self, t: float) -> Spikes:
+        jumps = self._edges(1.5 * 2.0 ** math.ceil(math.log2(t))).jumps
+        return jumps.between(t * (1 - 2 * SAME_PLACE), t * (1 + 2 * SAME_PLACE))
 
     def _near(self, t: float) -> Estimate:
         low, high = self._support
         reached = t * (1 + SAME_PLACE)
         if t == 0 or not low <= reached < high:
             return Estimate(self.positive if reached < high else 0.0, 0.0)
+        if t <= low:
+            return Estimate(1 - self._jumps_at(t).sizes.sum(), 0.0)
         return self._inverse.at(t, self.positive, self._enough)
 
 
+def _is_rough(estimate: Estimate) -> bool:
+    return not estimate.error <= ACCURACY / 10 * estimate.value
+
+
+def _saddle(log_bound: Callable[[int], float]) -> int | None:
+    """The tilt, in steps of 1/t, at which a Chernoff bound is least; None if even that bound underflows."""
+    log_bound = cache(log_bound)
+    steps = first_whole(lambda k: not log_bound(k + 1) < log_bound(k), 1, _STEEPEST, step=32) or _STEEPEST
+    return None if log_bound(steps) < -640 else steps
+
+
+def _early(time: RandomTime, t: float) -> Estimate:
+    """A tiny P(X ≤ t), along a line near the saddle point, where the terms are no larger than their sum."""
+    t = max(t, 1e-150)
+    steps = _saddle(lambda k: k + np.log(abs(time.transform(Line(k / t, PERIODS * t, 1))[0]) / k))
+    if steps is None:
+        return Estimate(0.0, 0.0)
+    return Window(lambda line: time.transform(line) / line.s, t, Edges(), tilt=-steps / t).at(t, size=0.0)
+
+
 def _far_out(time: RandomTime, t: float) -> Estimate:
-    """P(X > t) along a line near the saddle point, where the terms are no larger than their sum.
+    """A tiny P(X > t), likewise.
 
     Cutting every part of X off just beyond t leaves P(X > t) as it is, and gives a heavy tail a saddle too.
     """
     cap = _CAP * t
 
-    @cache
     def log_bound(steps: int) -> float:
-        """Chernoff's bound on P(X > t), for a tilt of steps/t."""
-        growth = -time.complement(Line(-steps / t, 4 * t, 1, cap))[0].real
+        growth = -time.complement(Line(-steps / t, PERIODS * t, 1, cap))[0].real
         return math.log(growth / steps) - steps if 0 < growth < math.inf else math.inf
 
-    steps = first_whole(lambda k: not log_bound(k + 1) < log_bound(k), 1, _STEEPEST, step=32) or _STEEPEST
-    if log_bound(steps) < -640:
+    if (steps := _saddle(log_bound)) is None:
         return Estimate(0.0, 0.0)
-    window = Window(lambda line: time.complement(line) / line.s, t, time.edges(cap), time.grain(t), steps / t, cap)
+    tilt = steps / t
+    tilted = time.edges(cap, tilt)
+    edges = Edges(tilted.jumps.tilted(-tilt, missed_at=t), tilted.kinks.tilted(-tilt))
+    window = Window(lambda line: time.complement(line) / line.s, t, edges, time.grain(t), tilt, cap)
     return window.at(t, size=0.0)

@@ -52,6 +52,10 @@ class Spikes:
     def between(self, low: float, high: float) -> "Spikes":
         return self[slice(*np.searchsorted(self.places, [low, high]))]
 
+    def tilted(self, rate: float, missed_at: float = 0.0) -> "Spikes":
+        """Each size times exp(rate·place)."""
+        return Spikes(self.places, self.sizes * np.exp(rate * self.places), self.missed * np.exp(rate * missed_at))
+
     def convolved(self, other: "Spikes", horizon: float) -> "Spikes":
         """The masses of the sum, below `horizon`. Of too many pairs, those of two light masses are left out."""
         a, b = self.between(0, horizon), other.between(0, horizon)

@@ -48,8 +48,12 @@ class _Wait(RandomTime):
         added = self.lam * self.period.complement(line)
         return load - added / (line.s + added)
 
-    def edges(self, horizon: float) -> Edges:
-        return Edges(AT_ZERO * self.period.spare, (AT_ZERO + self.period.edges(horizon).jumps * -1) * self.lam)
+    def transform(self, line: Line) -> np.ndarray:
+        return 1 - self.complement(line)
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
+        ends = self.period.edges(horizon, tilt).jumps
+        return Edges(AT_ZERO * self.period.spare, (AT_ZERO + ends * -1) * self.lam)
 
     def grain(self, t: float) -> float:
         return self.period.grain(t)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.compound import MANY_ATOMS, Plain, RandomTime
+from qtsxl.distributions.compound import Plain, RandomTime, is_large_sample
 from qtsxl.numerics import poisson
 from qtsxl.numerics.inversion import Edges, Line
 from qtsxl.numerics.spikes import Spikes, sums_of_draws
@@ -56,9 +56,14 @@ class BusyPeriod(RandomTime):
     def complement(self, line: Line | None) -> Any:
         return self.service.sf(0.0) if line is None else _solve(self, line)
 
-    def edges(self, horizon: float) -> Edges:
+    def transform(self, line: Line) -> np.ndarray:
+        if is_large_sample(self.service):
+            return 1 - self.complement(line)
+        return self.service.lst(line.s + self.lam * self.complement(line))
+
+    def edges(self, horizon: float, tilt: float = 0.0) -> Edges:
         """A period of n services that take x in all has the chance P(n − 1 arrivals in x)/n (Takács)."""
-        edges = Plain(self.service).edges(horizon)
+        edges = Plain(self.service).edges(horizon, tilt)
         if not len(edges.jumps):
             alone = edges.kinks.sizes * np.exp(-self.lam * edges.kinks.places)
             return Edges(kinks=Spikes(edges.kinks.places, alone))
@@ -73,10 +78,6 @@ class BusyPeriod(RandomTime):
         return Plain(self.service).ripple(t)
 
 
-def is_large_sample(time: Distribution) -> bool:
-    return time.atoms is not None and len(time.atoms[0]) > MANY_ATOMS
-
-
 @lru_cache(maxsize=16)
 def _solve(period: BusyPeriod, line: Line) -> np.ndarray:
     """1 − G at each point: the one root of h = 1 − B(s + lam·h) with |1 − h| ≤ 1, by the secant method."""
@@ -85,17 +86,18 @@ def _solve(period: BusyPeriod, line: Line) -> np.ndarray:
     before = np.ones(line.count, dtype=complex)
     h = step(open_, before)
     miss_before = h - before
+    noise = 2e-15 * np.abs(line.s) * period.service.mean  # from rounding the phase of exp(−s·S)
     for _ in range(150):
         now = h[open_]
         image = step(open_, now)
         miss = image - now
         secant = now - miss * (now - before) / (miss - miss_before)
         h[open_] = np.where(np.abs(secant) ** 2 <= 2 * secant.real, secant, image)
-        going = np.abs(miss) > 1e-14 * np.abs(now)
+        going = np.abs(miss) > 1e-14 * np.abs(now) + noise[open_]
         open_, before, miss_before = open_[going], now[going], miss[going]
         if not len(open_):
             break
-    h[open_[np.abs(miss_before) > 1e-14]] = math.nan
+    h[open_[np.abs(miss_before) > 1e-14 + 100 * noise[open_]]] = math.nan
     return h
 
 

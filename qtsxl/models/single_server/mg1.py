@@ -102,8 +102,9 @@ class MG1PK(Queue):
     views=(STATES, WAITS, MORE_ARRIVALS),
     limits=f"{ACCURACY} {STATE_LIMIT}",
     errata=(
-        "Shortle's worked waiting-time distribution for hyperexponential service has coefficients rounded to two "
-        "figures, so its values differ slightly from these.",
+        "Shortle's Example 6.5 prints 14.50 for the second factorial moment of the number present; it is 14.51.",
+        "Shortle's Example 7.2 rounds its coefficients to two figures, so its waiting times differ slightly.",
+        "Kleinrock §5.5 cuts a mean number of 1.667 short, to 1.66.",
     ),
 )
 class MG1(GeneralService):

@@ -14,11 +14,11 @@ from qtsxl.models.single_server.general_service import (
     excess_moments,
     left_waiting,
     require_spare_time,
-    state_sequence,
+    settles_after,
 )
 from qtsxl.numerics import series
 
-_MOST_SPEEDS = 500
+_MOST_SPEEDS = 200
 _SPEED = Number(
     "Speed",
     "",
@@ -35,7 +35,7 @@ _SPEED = Number(
     measures="Means, States",
     example={"lam": 1.2, "service": "erlang(k=2, mean=1)", "speeds": [1, 1.25, 1.5, 2]},
     views=(STATES, WhatIf("What if the arrival rate changes", "WQ; W; RHO", vary="lam")),
-    limits=f"Up to {_MOST_SPEEDS} speeds. {STATE_LIMIT}",
+    limits=f"Up to {_MOST_SPEEDS} speeds. {STATE_LIMIT} With eight or more different speeds it reaches less far.",
 )
 class MG1SD(Queue):
     """An M/G/1 queue whose server picks a speed as each service starts, from the number then present, that
@@ -104,7 +104,9 @@ class MG1SD(Queue):
                 entering += weight * arrivals_in(self.service, rate, room + count).sf[room:]
             return left_waiting(self._rates[-1], self.service, entering / self._total, count)
 
-        return state_sequence(self._rates.max(), solve, self.service)
+        # Each different speed costs a distribution of arrivals.
+        most = min(2**16, 2**19 >> len(set(self.speeds)).bit_length())
+        return series.Sequence(solve, settles_after(self._rates.max(), self.service), most)
 
     @property
     def mean_service(self) -> float:

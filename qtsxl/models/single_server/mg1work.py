@@ -10,6 +10,7 @@ from qtsxl.distributions.compound import Plain
 from qtsxl.distributions.kinds import ServiceTime
 from qtsxl.distributions.tails import ACCURACY, trusted
 from qtsxl.models.kinds import ArrivalRate, MomentOrder, Time
+from qtsxl.models.queue import is_stable
 from qtsxl.models.single_server.busy_period import BusyPeriod
 from qtsxl.models.single_server.general_service import require_spare_time
 from qtsxl.models.single_server.mg1 import MG1
@@ -101,6 +102,11 @@ class MG1WORK(Model):
         """The average unfinished work at time t, starting with w0 at time 0."""
         if t <= self.w0 or not self.lam:
             return max(self.w0 - t, 0) + self._load * t
+        # Rounding errors grow with t, but once the mean has reached its limit it stays there.
+        if is_stable(self._load, 1.0) and self.service.var < math.inf:
+            late = self.w0 + 1e6 * self.MEAN / self._load
+            if t > late and abs(self.MEAN_AT(late) / self.MEAN - 1) < ACCURACY / 3:
+                return self.MEAN
         size = self._load * (self.w0 + min(t, self.service.mean))
         change, error = self._change.at(t - self.w0, size)
         mean = self._load * self.w0 + change
