@@ -124,8 +124,8 @@ class Table:
         if isinstance(cell, timedelta):
             return self._duration(cell.total_seconds(), cell, column)
         if not isinstance(cell, str):
-            what = "a date" if isinstance(cell, datetime) else "not a number"
-            return Unreadable(f"{as_text(cell)} is {what}, where a number is needed.")
+            what = "a date, not a number" if isinstance(cell, datetime) else "not a number"
+            return Unreadable(f"{as_text(cell)} is {what}.")
         if numbers := by_decimal_mark(cell):
             if len(set(numbers.values())) == 1:
                 return next(iter(numbers.values()))
