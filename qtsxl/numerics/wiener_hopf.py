@@ -71,7 +71,10 @@ class Peak:
 
     @cached_property
     def _solved(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        size, half, tilt = self.size, self.size // 2, min(self.decay / 2, 300)
+        return self._on_circle(min(self.decay / 2, 300))
+
+    def _on_circle(self, tilt: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        size, half = self.size, self.size // 2
         step = self._walk.spectrum(tilt, size, min(self._count, size - self.reach))
         untilt = np.exp(-tilt * np.arange(half))
         # The peak is a compound Poisson sum, with this intensity for each size of term.
@@ -88,6 +91,11 @@ class Peak:
     def sf(self) -> np.ndarray:
         """P(peak > k). Past the end it falls by exp(−decay) a step."""
         return self._solved[1]
+
+    def far_sf(self) -> np.ndarray:
+        """`sf`, with entries below about 1e-9 taken from a wider circle, on which they are not lost in rounding."""
+        far = self._on_circle(min(max(self.decay - 28 / self.size, self.decay / 2), 300))[1]
+        return np.where(self.decay * np.arange(self.reach) > 20, far, self.sf)
 
     @property
     def step_sf(self) -> np.ndarray:

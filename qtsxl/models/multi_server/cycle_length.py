@@ -16,7 +16,9 @@ from qtsxl.numerics.inversion import Edges, Line, Window
 
 _POINTS = 12  # that stand for the delay within one panel
 _MOST_PANELS = 5000
-_MOST_NUMBERS = 2**24
+_MOST_NUMBERS = 2**25
+_MOST_LEVELS = 30_000
+_FEWER = "use fewer servers or a constant delay, or MEAN and VAR"
 _WAY_OUT = "ask about a shorter time, or use MEAN and VAR"
 
 
@@ -40,6 +42,7 @@ class CycleLength:
         delays, weights = self._delays_within(t)
         left = np.maximum(t - delays, 1e-13 / self.falls.leaving[-1])
         octaves = np.ceil(np.log2(left))
+        require_size(len(set(octaves)) * len(self.falls.leaving), _MOST_LEVELS, "servers times ranges of delay", _FEWER)
         total = 0.0
         for octave in np.unique(octaves):
             top, chosen = 2.0**octave, octaves == octave
@@ -53,13 +56,16 @@ class CycleLength:
     def _shifted(self, delays: np.ndarray, weights: np.ndarray, shifts: np.ndarray, line: Line) -> np.ndarray:
         """The transform of Σ weight·P(rest ≤ time + shift | delay)."""
         s, size = line.s, max(len(delays), len(self.falls.leaving))
-        require_size(len(s) * size, 2 * _MOST_NUMBERS, "terms", _WAY_OUT)
+        require_size(len(s) * size, _MOST_NUMBERS, "terms", _WAY_OUT)
         log_first, unfinished, extra = self._clearing(s)
         total = np.zeros_like(s)
-        for part in np.array_split(np.arange(len(delays)), len(delays) * len(s) // 500_000 + 1):
+        stride = max(50_000 // len(s), 1)
+        for part in (slice(start, start + stride) for start in range(0, len(delays), stride)):
             means, moved = self.falls.lam * delays[part, None], np.outer(shifts[part], s)
-            counts = poisson.pmf(np.arange(len(extra), dtype=float), means + np.zeros(len(extra)))
-            total += weights[part] @ (np.exp(log_first - means * unfinished + moved) + counts @ extra * np.exp(moved))
+            low, high = max(math.sqrt(means.min()) - 5, 0) ** 2, (math.sqrt(means.max()) + 5) ** 2
+            likely = np.arange(int(min(low, len(extra))), int(min(high, len(extra))))
+            few = poisson.pmf(likely, means + np.zeros(len(likely))) @ extra[likely] if len(likely) else 0
+            total += weights[part] @ (np.exp(log_first - means * unfinished + moved) + few * np.exp(moved))
         return total / s
 
     def _clearing(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

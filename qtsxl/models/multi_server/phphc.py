@@ -15,7 +15,7 @@ from qtsxl.numerics import qbd
 from qtsxl.numerics.matrix_exponential import MatrixExponential
 
 MAX_PHASES, MAX_SERVERS = 1000, 10_000
-_MOST_ENTRIES = 50_000_000  # in the matrices that lead from each level below c to the next
+_MOST_ENTRIES = 25_000_000  # in the matrices that lead from each level below c to the next
 _WAY_OUT = "use fewer stages or servers, the approximation GGAPPROX, or the simulator SIM"
 
 
@@ -55,7 +55,7 @@ class Stages:
     example={"arrival": "erlang(k=2, mean=0.75)", "service": "hyperexp(probs=[0.8, 0.2], means=[0.5, 3])", "c": 2},
     views=(FOUND, WAITS, WhatIf("What if there are more servers", "WQ; PWAIT; RHO", vary="c", start="{c}")),
     limits=f"Up to {MAX_PHASES:,} phases a level: the arrival stages times the ways to spread c servers over the "
-    "service stages. With Poisson arrivals that allows about 500 servers of two stages, or 43 of three.",
+    "service stages. With Poisson arrivals that allows about 420 servers of two stages, or 43 of three.",
 )
 class PHPHC(Renewal):
     """Both the gaps between arrivals and the services are made of exponential stages, and c servers share one

@@ -32,7 +32,6 @@ Customer = Annotated[int, Number("Customer's number", "n", help="Customer 0 find
 # fmt: on
 
 
-@lru_cache(maxsize=4)
 def solve(arrival: Distribution, service: Distribution) -> Solved:
     """By the most exact method that applies."""
     require_stable(1 / arrival.mean, 1 / service.mean, otherwise="longer gaps between arrivals")

@@ -140,14 +140,15 @@ class GEK1(GPH1):
         def miss(z: np.ndarray) -> np.ndarray:
             return self.arrival.lst(rate * (1 - z)) - z**k
 
-        for _ in range(60):
+        for _ in range(150):
             nudge = 1e-6 * np.minimum(np.abs(roots), 1 - np.abs(roots))
             newton = miss(roots) * 2 * nudge / (miss(roots + nudge) - miss(roots - nudge))
             apart = roots[:, None] - roots + np.diag(np.full(k, np.inf))
-            step = newton / (1 - newton * (1 / apart).sum(axis=1))
+            step = newton / (1 - newton * ((1 / apart).sum(axis=1) + 1 / (roots - 1)))
             roots = roots - step
-            if not np.abs(roots).max() < 1:
+            if not np.isfinite(roots).all():
                 break
+            roots = np.where(np.abs(roots) < 1, roots, 0.95 * roots / np.abs(roots))
             if (np.abs(step) < 1e-10 * np.abs(roots)).all():
                 real, upper = (
                     roots[np.abs(roots.imag) <= 1e-9 * np.abs(roots)],

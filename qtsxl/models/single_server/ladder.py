@@ -6,15 +6,16 @@ rate of decay, which one equation in the transforms supplies, and the steps are 
 """
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
 from qtsxl.core import QueueError
-from qtsxl.distributions import Distribution
+from qtsxl.distributions import Distribution, Erlang
 from qtsxl.numerics.matrix_exponential import MatrixExponential
 from qtsxl.numerics.roots import find_root
 
-MAX_PHASES = 300
+MAX_PHASES = 200
 _MOST_STEPS = 300
 _MEMORY = 25  # steps that the extrapolation draws on
 _STIFFEST = 1e9  # the fastest stage's rate over the wait's rate of decay; rounding errors grow with it
@@ -26,11 +27,12 @@ class Ladder:
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         assert service.phase_type is not None
         self._alpha, self._t = service.phase_type
+        self._erlang = isinstance(service, Erlang)
         self._exits = np.maximum(-self._t.sum(axis=1), 0)
         fastest = -np.diag(self._t).min()
-        # A cycle through m stages stops ringing after about 2m² of them.
-        gaps, weights = arrival.quadrature(fastest, 2 * len(self._t) ** 2, negligible=1e-300)
-        matter = np.cumsum(weights[::-1])[::-1] > 1e-20
+        # A cycle through m stages stops ringing after about 2m² of them, and is smooth over a few.
+        gaps, weights = arrival.quadrature(fastest / 4, len(self._t) ** 2 // 2, negligible=1e-300)
+        matter = _until_negligible(weights)
         self._gaps, self._weights = gaps[matter], weights[matter]
 
         decay = _decay_rate(arrival, service)
@@ -43,7 +45,12 @@ class Ladder:
 
     def over_gap(self) -> np.ndarray:
         """E[exp(U·gap)], where U is the generator of the wait."""
-        return self.wait.propagator.average(np.eye(len(self._t)), self._gaps, self._weights)
+        propagator, size = self.wait.propagator, len(self._t)
+        if self._erlang and size > 1:  # To start a stage later is to make one more jump.
+            rows = accumulate(range(1, size), lambda row, _: row @ propagator.jump, initial=self.wait.start)
+            return np.array(list(rows))
+        matter = _until_negligible(self._weights * propagator.each(np.ones(size), self._gaps).sum(axis=1))
+        return propagator.average(np.eye(size), self._gaps[matter], self._weights[matter])
 
     def _wait(self, eta: np.ndarray) -> MatrixExponential:
         return MatrixExponential(eta, self._t + np.outer(self._exits, eta))
@@ -73,6 +80,10 @@ class Ladder:
         if not (least < 1e-10 and best.sum() < 1 - 1e-10):
             raise _out_of_reach()
         return best
+
+
+def _until_negligible(terms: np.ndarray) -> slice:
+    return slice(max(np.count_nonzero(np.cumsum(terms[::-1]) > 1e-20 * terms.sum()), 1))
 
 
 def _decay_rate(arrival: Distribution, service: Distribution) -> float:

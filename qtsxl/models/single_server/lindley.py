@@ -147,7 +147,7 @@ class OneLattice(Solved):
         )  # type: ignore[index]
         peak = Peak(Walk(gains, lambda count: losses[:count]), depth=40)
         mean, var = step * peak.mean, step * step * peak.variance
-        self.wait = Steps(peak.sf, peak.decay, 0, step, mean, var)
+        self.wait = Steps(peak.far_sf(), peak.decay, 0, step, mean, var)
         self.stay = self._stay = Steps(peak.then_gain, peak.decay, origin, step, mean + service.mean, var + service.var)
 
     @cached_property
