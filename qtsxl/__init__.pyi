@@ -13,7 +13,6 @@ __version__: str
 
 def call(name: str, *args: Any) -> Any:
     """What `=NAME(args…)` shows in a cell: a number, a text or a list of rows."""
-
 def formulas() -> list[str]:
     """The name of every formula."""
 
@@ -22,16 +21,7 @@ class QUEUE:
     customers arrive, how long service takes, how many servers there are, and any limit on room, patience or
     population. It uses an exact model where one exists and simulates otherwise. The method says which, and a
     simulated result has an error margin."""
-    def __init__(
-        self,
-        arrival: _Distribution,
-        service: _Distribution,
-        c: int | None = ...,
-        k: float | str | None = ...,
-        patience: _Distribution | None = ...,
-        m: int | None = ...,
-        discipline: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrival: _Distribution, service: _Distribution, c: int | None = ..., k: float | str | None = ..., patience: _Distribution | None = ..., m: int | None = ..., discipline: str | None = ...) -> None: ...
     arrival: Any
     service: Any
     c: Any
@@ -118,14 +108,7 @@ class TRACE:
     averages of this one history, and assumes no distribution. Numbers present are averages over the
     observation; waits are averages over all the customers. To predict other days, use a model such as MMC or
     SIM."""
-    def __init__(
-        self,
-        arrivals: _Cells,
-        services: _Cells,
-        c: int | None = ...,
-        horizon: float | None = ...,
-        kind: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrivals: _Cells, services: _Cells, c: int | None = ..., horizon: float | None = ..., kind: str | None = ...) -> None: ...
     arrivals: Any
     services: Any
     c: Any
@@ -432,9 +415,7 @@ class DISTCOMB:
     """Sum, minimum or maximum of independent times. How long does a job of several independent parts take? Parts
     done one after another add up; parts done side by side end with the slowest; a race ends with the
     quickest. Combine n copies of one distribution and, if you like, one of another."""
-    def __init__(
-        self, how: str, dist: _Distribution, n: int | None = ..., other: _Distribution | None = ...
-    ) -> None: ...
+    def __init__(self, how: str, dist: _Distribution, n: int | None = ..., other: _Distribution | None = ...) -> None: ...
     how: Any
     dist: Any
     n: Any
@@ -956,9 +937,7 @@ class MG1VAC:
     break, for other work, or to be switched off. It may take vacations until it finds somebody waiting, take
     just one, or need a setup time when the next customer comes. If it waits for a number of customers
     instead, use MG1N."""
-    def __init__(
-        self, lam: float, service: _Distribution, vacation: _Distribution, policy: str | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, service: _Distribution, vacation: _Distribution, policy: str | None = ...) -> None: ...
     lam: float
     service: Any
     vacation: Any
@@ -1003,14 +982,7 @@ class MG1N:
     empties it stays off until a threshold number of customers wait, and then works until nobody is left. A
     higher threshold means fewer starts and longer waits, and the model finds the cheapest. Arrivals are
     random, and service times have any distribution."""
-    def __init__(
-        self,
-        lam: float,
-        service: _Distribution,
-        threshold: int | None = ...,
-        start_cost: float | None = ...,
-        wait_cost: float | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: float, service: _Distribution, threshold: int | None = ..., start_cost: float | None = ..., wait_cost: float | None = ...) -> None: ...
     lam: float
     service: Any
     threshold: int
@@ -1690,9 +1662,7 @@ class ERLANGA:
     at c servers with exponential service times, and each one who has to wait gives up after an exponential
     patience of mean 1/θ. So the queue settles even in overload. Waits include those who give up, until they
     do. If nobody gives up use MMC, and to staff a whole day use STAFF."""
-    def __init__(
-        self, lam: float, mu: float, c: int | None = ..., theta: float | None = ..., k: float | str | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, c: int | None = ..., theta: float | None = ..., k: float | str | None = ...) -> None: ...
     lam: float
     mu: float
     c: int
@@ -1789,9 +1759,7 @@ class REPAIR:
     whose repair times are exponential. The more that are down, the fewer are left to fail, so any load has a
     steady state. A spare takes over at once from a failed machine. The customers of the results are the
     machines that are down. It suits any small population of callers; for a large one use MMC."""
-    def __init__(
-        self, lam: float, mu: float, c: int, m: int, spares: int | None = ..., k: float | str | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, c: int, m: int, spares: int | None = ..., k: float | str | None = ...) -> None: ...
     lam: float
     mu: float
     c: int
@@ -1927,15 +1895,7 @@ class BALK:
     times, but the more they see in the system, the less likely they are to join. Those who balk count as
     turned away. Those who join may still give up, at rate θ each. For a sharp limit use MMCK, and for other
     ways of giving up use BD."""
-    def __init__(
-        self,
-        lam: float,
-        mu: float,
-        c: int | None = ...,
-        rule: str | None = ...,
-        a: _Cells | None = ...,
-        theta: float | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, c: int | None = ..., rule: str | None = ..., a: _Cells | None = ..., theta: float | None = ...) -> None: ...
     lam: float
     mu: float
     c: Any
@@ -3484,16 +3444,7 @@ class QNA:
     be exponential: you give only their rates and variabilities. It estimates how variability passes from node
     to node, and then treats each node as a G/G/c queue of its own. If all times are exponential JACKSON is
     exact; to check an answer, use SIMNET."""
-    def __init__(
-        self,
-        lam: _Cells,
-        mu: _Cells,
-        routing: _Cells,
-        scv_a: _Cells,
-        scv_s: _Cells,
-        c: _Cells | None = ...,
-        method: str | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: _Cells, mu: _Cells, routing: _Cells, scv_a: _Cells, scv_s: _Cells, c: _Cells | None = ..., method: str | None = ...) -> None: ...
     lam: Any
     mu: Any
     routing: Any
@@ -3558,9 +3509,7 @@ class GGAPPROX:
     the variability of the gaps between arrivals and of the service times. It is at its best when the servers
     are busy, and can be far out when they are mostly idle. If you know the whole distributions, SIM or an
     exact model will do better."""
-    def __init__(
-        self, lam: float, mu: float, scv_a: float, scv_s: float, c: int | None = ..., method: str | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, scv_a: float, scv_s: float, c: int | None = ..., method: str | None = ...) -> None: ...
     lam: float
     mu: float
     scv_a: float
@@ -3615,16 +3564,7 @@ class DIFFUSION:
     bounces off zero, to show how it grows or settles over time from a given start. It needs only rates and
     variabilities, and takes any load. It is good when the load is near or above 100%. For exponential times
     MM1T is exact."""
-    def __init__(
-        self,
-        lam: float,
-        mu: float,
-        scv_a: float,
-        scv_s: float,
-        t: float,
-        n0: float | None = ...,
-        w0: float | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, scv_a: float, scv_s: float, t: float, n0: float | None = ..., w0: float | None = ...) -> None: ...
     lam: float
     mu: float
     scv_a: float
@@ -3670,22 +3610,7 @@ class SIM:
     it takes any distribution, order of service, limit on room, patience or finite population. Each result is
     an average over several runs, with an interval that shows how far to trust it. Where an exact model
     exists, prefer it: QUEUE finds one for you."""
-    def __init__(
-        self,
-        arrival: _Distribution,
-        service: _Distribution,
-        c: int | None = ...,
-        k: float | str | None = ...,
-        discipline: str | None = ...,
-        patience: _Distribution | None = ...,
-        m: int | None = ...,
-        customers: int | None = ...,
-        warmup: int | None = ...,
-        reps: int | None = ...,
-        seed: int | None = ...,
-        conf: float | None = ...,
-        mode: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrival: _Distribution, service: _Distribution, c: int | None = ..., k: float | str | None = ..., discipline: str | None = ..., patience: _Distribution | None = ..., m: int | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service: Any
     c: Any
@@ -3755,21 +3680,7 @@ class SIMCLASS:
     each with its own arrivals, service times and patience. Class 1 has the highest priority. Each result is
     an average over several runs, with an interval. For random arrivals at one server, MG1PRIO and MG1PREEMPT
     are exact."""
-    def __init__(
-        self,
-        arrival: _Cells,
-        service: _Cells,
-        c: int | None = ...,
-        k: float | str | None = ...,
-        discipline: str | None = ...,
-        patience: _Cells | None = ...,
-        customers: int | None = ...,
-        warmup: int | None = ...,
-        reps: int | None = ...,
-        seed: int | None = ...,
-        conf: float | None = ...,
-        mode: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrival: _Cells, service: _Cells, c: int | None = ..., k: float | str | None = ..., discipline: str | None = ..., patience: _Cells | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service: Any
     c: Any
@@ -3820,20 +3731,7 @@ class SIMNET:
     order of arrival, has unlimited room, and passes customers on at random as the routing says. Each result
     is an average over several runs, with an interval. If all the times are exponential, JACKSON and CLOSED
     are exact."""
-    def __init__(
-        self,
-        arrival: _Cells,
-        service: _Cells,
-        routing: _Cells,
-        c: _Cells | None = ...,
-        m: int | None = ...,
-        customers: int | None = ...,
-        warmup: int | None = ...,
-        reps: int | None = ...,
-        seed: int | None = ...,
-        conf: float | None = ...,
-        mode: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrival: _Cells, service: _Cells, routing: _Cells, c: _Cells | None = ..., m: int | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service: Any
     routing: Any
@@ -3875,24 +3773,7 @@ class SIMCOMPARE:
     cancels and a small difference shows clearly. Every result is design 1 less design 2. If its interval
     leaves out 0, the designs really differ; if not, observe more customers. For one design's own results use
     SIM."""
-    def __init__(
-        self,
-        arrival: _Distribution,
-        service1: _Distribution,
-        c1: int,
-        service2: _Distribution,
-        c2: int,
-        k1: float | str | None = ...,
-        k2: float | str | None = ...,
-        discipline1: str | None = ...,
-        discipline2: str | None = ...,
-        customers: int | None = ...,
-        warmup: int | None = ...,
-        reps: int | None = ...,
-        seed: int | None = ...,
-        conf: float | None = ...,
-        mode: str | None = ...,
-    ) -> None: ...
+    def __init__(self, arrival: _Distribution, service1: _Distribution, c1: int, service2: _Distribution, c2: int, k1: float | str | None = ..., k2: float | str | None = ..., discipline1: str | None = ..., discipline2: str | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service1: Any
     c1: int
@@ -3982,9 +3863,7 @@ class MMCT:
     settled down. Every result is for that moment. Any load is allowed, so it also shows how fast an
     overloaded queue grows. For the long run use MMC or MMCK, and for rates or staff that change through the
     day use MTMC."""
-    def __init__(
-        self, lam: float, mu: float, c: int, t: float, n0: int | None = ..., k: float | str | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, mu: float, c: int, t: float, n0: int | None = ..., k: float | str | None = ...) -> None: ...
     lam: float
     mu: float
     c: int
@@ -4074,17 +3953,7 @@ class MTMC:
     and the number of servers change from one interval to the next. Arrivals are random, and service and
     patience are exponential. Unlike STAFF it carries each interval's queue into the next, so it shows how a
     rush lingers. Any load is allowed. When staff leave, their customers go back into the line."""
-    def __init__(
-        self,
-        lam: _Cells,
-        mu: _Cells,
-        c: _Cells,
-        dur: _Cells,
-        theta: float | None = ...,
-        n0: int | None = ...,
-        k: float | str | None = ...,
-        cyclic: int | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: _Cells, mu: _Cells, c: _Cells, dur: _Cells, theta: float | None = ..., n0: int | None = ..., k: float | str | None = ..., cyclic: int | None = ...) -> None: ...
     lam: Any
     mu: Any
     c: Any
@@ -4129,15 +3998,7 @@ class FLUID:
     only while arrivals exceed capacity and drains afterwards. That suits a large, clear rush, as at a toll
     plaza or a stadium gate. After the last interval nobody arrives and its capacity holds. For queues that
     chance causes near capacity, use MTMC."""
-    def __init__(
-        self,
-        lam: _Cells,
-        mu: _Cells,
-        dur: _Cells,
-        q0: float | None = ...,
-        lump: _Cells | None = ...,
-        lam_end: _Cells | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: _Cells, mu: _Cells, dur: _Cells, q0: float | None = ..., lump: _Cells | None = ..., lam_end: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
     dur: Any
@@ -4213,17 +4074,7 @@ class STAFF:
     that answer the target share in time, and the number to schedule after shrinkage. Each interval is taken
     as a steady Erlang C queue or, with a mean patience, Erlang A. Give all times in one unit. If queues spill
     from one interval into the next, check the plan with MTMC."""
-    def __init__(
-        self,
-        volume: _Cells,
-        aht: _Cells,
-        interval: float,
-        target: float,
-        within: float,
-        shrinkage: float | None = ...,
-        max_occupancy: float | None = ...,
-        mean_patience: float | None = ...,
-    ) -> None: ...
+    def __init__(self, volume: _Cells, aht: _Cells, interval: float, target: float, within: float, shrinkage: float | None = ..., max_occupancy: float | None = ..., mean_patience: float | None = ...) -> None: ...
     volume: Any
     aht: Any
     interval: float
@@ -4336,9 +4187,7 @@ class MG1RATE:
     """Cheapest service rate for M/G/1. How fast a single server should you buy? A faster one costs more to run, and
     a slower one costs more in customers' time. This finds the service rate with the lowest total, for random
     arrivals and service times of any variability. To choose a number of servers use MMCCOST."""
-    def __init__(
-        self, lam: float, rate_cost: float, wait_cost: float, scv: float | None = ..., power: float | None = ...
-    ) -> None: ...
+    def __init__(self, lam: float, rate_cost: float, wait_cost: float, scv: float | None = ..., power: float | None = ...) -> None: ...
     lam: float
     rate_cost: float
     wait_cost: float
@@ -4356,18 +4205,7 @@ class DEPOT:
     that fail. A failed unit goes to a local shop or to a depot, and some go on from the first to the second.
     Lifetimes and repair times are exponential. To find the cheapest numbers of spares and repair servers, use
     DEPOTOPT."""
-    def __init__(
-        self,
-        lam: float,
-        mu_local: float,
-        mu_depot: float,
-        p_local: float,
-        p_onward: float,
-        c_local: int,
-        c_depot: int,
-        m: int,
-        spares: int,
-    ) -> None: ...
+    def __init__(self, lam: float, mu_local: float, mu_depot: float, p_local: float, p_onward: float, c_local: int, c_depot: int, m: int, spares: int) -> None: ...
     lam: float
     mu_local: float
     mu_depot: float
@@ -4393,19 +4231,7 @@ class DEPOTOPT:
     depot repair servers that keep a fleet available enough, in the system that DEPOT describes. Each shop has
     at least one server. Among plans of equal cost it takes the fewest spares, and then the fewest local
     servers."""
-    def __init__(
-        self,
-        lam: float,
-        mu_local: float,
-        mu_depot: float,
-        p_local: float,
-        p_onward: float,
-        m: int,
-        costs: _Cells,
-        target: float,
-        floor: int | None = ...,
-        floor_target: float | None = ...,
-    ) -> None: ...
+    def __init__(self, lam: float, mu_local: float, mu_depot: float, p_local: float, p_onward: float, m: int, costs: _Cells, target: float, floor: int | None = ..., floor_target: float | None = ...) -> None: ...
     lam: float
     mu_local: float
     mu_depot: float
@@ -4432,9 +4258,7 @@ class FIT:
     arrivals, to find a distribution that describes them. Its text goes straight into any model that takes a
     distribution. A p-value below 5% is evidence against the fit; a larger one does not prove it right. The
     values should be independent, and from a period when conditions were steady."""
-    def __init__(
-        self, data: _Cells, family: str | None = ..., method: str | None = ..., bins: _Cells | None = ...
-    ) -> None: ...
+    def __init__(self, data: _Cells, family: str | None = ..., method: str | None = ..., bins: _Cells | None = ...) -> None: ...
     data: Any
     family: Any
     method: Any
@@ -4487,9 +4311,7 @@ class OUTPUT:
     several independent runs to get an interval for the true mean, and the number of runs that a narrower one
     needs. For the successive values of a single long run, set a warm-up and a number of batches, or the
     interval will be far too narrow."""
-    def __init__(
-        self, data: _Cells, conf: float | None = ..., warmup: int | None = ..., batches: int | None = ...
-    ) -> None: ...
+    def __init__(self, data: _Cells, conf: float | None = ..., warmup: int | None = ..., batches: int | None = ...) -> None: ...
     data: Any
     conf: Any
     warmup: Any
@@ -4677,9 +4499,7 @@ class LAPLACE:
     polynomial over another. This turns it back into a function of time, exactly, and also by the Euler method
     of numerical inversion for comparison. List coefficients from the constant term up: 2, 3, 1 means 2 + 3s +
     s²."""
-    def __init__(
-        self, num: _Cells, den: _Cells, a: float | None = ..., averaged: int | None = ..., terms: int | None = ...
-    ) -> None: ...
+    def __init__(self, num: _Cells, den: _Cells, a: float | None = ..., averaged: int | None = ..., terms: int | None = ...) -> None: ...
     num: Any
     den: Any
     a: Any
@@ -4725,9 +4545,7 @@ class RECURRENCE:
     """Linear difference equation. A queue's balance equations tie each probability to its neighbours. This solves
     any such equation with constant coefficients: c0·y(x) + c1·y(x + 1) + … = bˣ times a polynomial in x. The
     example is M/M/1 with λ = 3 and μ = 4: 3·p(n) − 7·p(n + 1) + 4·p(n + 2) = 0."""
-    def __init__(
-        self, coef: _Cells, init: _Cells | None = ..., poly: _Cells | None = ..., base: float | None = ...
-    ) -> None: ...
+    def __init__(self, coef: _Cells, init: _Cells | None = ..., poly: _Cells | None = ..., base: float | None = ...) -> None: ...
     coef: Any
     init: Any
     poly: Any
@@ -4742,9 +4560,7 @@ class LINODE:
     with constant coefficients: c0·y + c1·y′ + c2·y″ + … = exp(r·t) times a polynomial in t. The example, 3y +
     y′ = 1, is the chance that a server with no waiting room is busy, if λ = 1 and μ = 2. For a whole Markov
     chain use CTMC."""
-    def __init__(
-        self, coef: _Cells, init: _Cells | None = ..., poly: _Cells | None = ..., rate: float | None = ...
-    ) -> None: ...
+    def __init__(self, coef: _Cells, init: _Cells | None = ..., poly: _Cells | None = ..., rate: float | None = ...) -> None: ...
     coef: Any
     init: Any
     poly: Any
