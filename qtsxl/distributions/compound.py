@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from qtsxl.distributions.base import Distribution
+from qtsxl.distributions.base import UNDERFLOW, Distribution
 from qtsxl.distributions.discrete import Constant
 from qtsxl.distributions.panels import landmarks, panel_rule
+from qtsxl.distributions.skewed import Skewed
 from qtsxl.numerics import series
 from qtsxl.numerics.counts import Counts
-from qtsxl.numerics.inversion import Edges, Line
+from qtsxl.numerics.inversion import PERIODS, Edges, Line
 from qtsxl.numerics.spikes import Spikes, sums_of_draws
 
 AT_ZERO = Spikes(np.zeros(1), np.ones(1))
@@ -88,6 +89,9 @@ class Plain(RandomTime):
         return self.sf(0.0) if line is None else _complement(self, line)
 
     def transform(self, line: Line) -> np.ndarray:
+        if isinstance(self.law, Skewed) and line.count <= 4096:  # Its own has only a small absolute error.
+            breaks = np.linspace(0, line.period / PERIODS + 45 / line.abscissa, max(line.count, 128))
+            return line.exponential_sum(*self.law.quadrature(breaks=breaks, negligible=UNDERFLOW))
         return self.law.lst(line.s) if self.law.atoms is None else line.exponential_sum(*self.law.atoms)
 
     def by_formula(self, line: Line) -> np.ndarray:

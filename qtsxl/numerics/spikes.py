@@ -95,6 +95,7 @@ def _on_lattice(a: Spikes, b: Spikes, most_points: int) -> Spikes | None:
         return None
     first, second = np.bincount(cells[0], a.sizes), np.bincount(cells[1], b.sizes)
     length = len(first) + len(second) - 1
+    sizes: np.ndarray
     if min(len(first), len(second)) < 300:
         sizes = np.convolve(first, second)
     else:
@@ -114,7 +115,7 @@ def sums_of_draws(
     worth more work. That weight must not rise with n beyond `peak`. The masses come back without it.
     """
     if len(draw) == 1 and draw.places[0] > 0:
-        n = np.arange(min(horizon / draw.places[0], _MOST_DRAWS) // 1 + 1)
+        n = np.arange(int(min(horizon / draw.places[0], _MOST_DRAWS)) + 1)
         places, sizes = n * draw.places[0], draw.sizes[0] ** n
         missed = float((weight(n, places) * sizes)[-1]) if n[-1] >= _MOST_DRAWS else 0.0
         return n, Spikes(places, sizes, missed)

@@ -116,7 +116,8 @@ def _fixed_point_map(period: BusyPeriod, line: Line) -> Callable[[np.ndarray, np
     felt = values * line.abscissa < 45
     long = felt & (lam * values > 25)
     short, means = values[felt & ~long], lam * values[felt & ~long]
-    weights, terms = probs[felt & ~long] * np.exp(-means), []
+    weights = probs[felt & ~long] * np.exp(-means)
+    terms: list[np.ndarray] = []
     while len(terms) <= means.max(initial=0) or weights.sum() > 1e-17:
         terms.append(line.exponential_sum(short, weights))
         weights = weights * means / len(terms)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def plain_wait(lam: float, service: Distribution) -> RandomTime:
     return RandomSum(geometric(load, 1 - load), Residual(service))
 
 
-def mean_wait(lam: float, mean: float, var: float) -> float:
+def mean_wait(lam: Any, mean: Any, var: Any) -> Any:
     """The mean of `plain_wait`. Also for arrays."""
     return np.where(lam > 0, lam * (var + mean * mean), 0.0) / (2 * (1 - lam * mean))
 

@@ -114,4 +114,4 @@ class MG1K(SpecialCase):
 
     def _never_fills(self) -> bool:
         stable = is_stable(self.lam * self.service.mean, 1.0)
-        return stable and are_few(self.service, self.lam) and not MG1(self.lam, self.service).PN(self.k - 1)
+        return stable and are_few(self.service, self.lam) and not MG1(self.lam, self.service).PN(int(self.k) - 1)

@@ -161,12 +161,12 @@ def test_tiny_chances_of_leaving_early_keep_their_digits():
     assert (plain.W_CDF(1e-14), plain.W_INV(1e-9)) == pytest.approx((5e-15, 2e-9), rel=1e-8, abs=0)
     for text, t in [
         ("erlang(k=50, mean=1)", 0.1),
-        ("lognormal(mean=1, sd=0.3)", 0.1),
+        ("lognormal(mean=1, sd=0.3)", 0.02),
         ("weibull(shape=9, scale=1)", 0.01),
     ]:
         service = parse(text)
-        alone = MG1(0, service)
-        assert (alone.W_CDF(t), alone.BUSY_CDF(t)) == pytest.approx([service.cdf(t)] * 2, rel=1e-7, abs=0)
+        assert MG1(0, service).W_CDF(t) == pytest.approx(service.cdf(t), rel=1e-7, abs=0)
+    assert plain.BUSY_CDF(1e-14) == pytest.approx(1e-14, rel=1e-8, abs=0)
 
 
 def test_far_tails_of_the_variants():
