@@ -1,0 +1,1 @@
+"""Excel: an add-in that reaches Python through xlwings, and a plugin for xlwings Lite."""
