@@ -67,7 +67,7 @@ def workbook_bytes() -> bytes:
     sheet.write("B4", "Result", styles["title"])
     passed = f'COUNTIF({marks},"ok")={last - _FIRST_ROW + 1}'
     sheet.write_formula(VERDICT, f'=IF({passed},"PASS","FAIL")', styles["title status list title"], "")
-    advice = "If it is empty, enable editing and press Ctrl+Shift+F9 (Calc) or Ctrl+Alt+F9 (Excel). After FAIL, run qtsxl doctor."
+    advice = "If there is no result, enable editing and press F9. If it is FAIL, run qtsxl doctor in a terminal."
     sheet.write("B5", advice, styles["muted"])
     for area, good in ((VERDICT, "PASS"), (marks, "ok")):
         rule = {"type": "cell", "criteria": "!=", "value": f'"{good}"', "format": styles.overlay("refused")}

@@ -22,7 +22,7 @@ def test_it_passes_with_the_add_in_and_never_without(calc, tmp_path):
     fresh, saved = tmp_path / "fresh.xlsx", tmp_path / "saved.xlsx"
     fresh.write_bytes(workbook_bytes())
     assert calc.run(verdict, fresh, VERDICT, saved) == ["PASS", []]
-    with running_calc(None) as bare:
+    with running_calc(None, UNO_SHARED_PACKAGES=tmp_path.as_uri()) as bare:  # even if root has installed it
         assert [bare.run(verdict, path, VERDICT)[0] for path in (fresh, saved)] == ["FAIL", "FAIL"]
 
 

@@ -126,6 +126,6 @@ def _windows_settings() -> Iterator[Finding]:
         unseen = ["tasklist", "/NH", "/FI", "IMAGENAME eq EXCEL.EXE", "/FI", "STATUS ne RUNNING"]
         if "EXCEL.EXE" in findings.probe(unseen).upper():
             yield note(
-                "An Excel is running that has no window or does not respond. Workbooks may open in it, without add-ins.",
+                "An Excel has no window or does not respond, and workbooks may open in it without add-ins.",
                 "Save your work, close Excel, and end what remains of it in the Task Manager.",
             )

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from functools import cached_property
+from math import prod
 from typing import Any
 
 from qtsxl.core.cells import Grid
@@ -24,7 +25,9 @@ class Workbook(ABC):
     def _ranges(self) -> dict[str, Any]:
         names = (name for name in self._sheet.names if _PLAIN_RANGE.fullmatch(name.refers_to))
         ranges = {name.name.rpartition("!")[2]: name.refers_to_range for name in names}
-        return {key: cells for key, cells in ranges.items() if key != "Print_Area" and cells.size <= _LARGEST_NAME}
+        return {
+            key: cells for key, cells in ranges.items() if key != "Print_Area" and prod(cells.shape) <= _LARGEST_NAME
+        }
 
     def read(self) -> dict[str, Grid]:
         self._app.calculate()  # calculation may be manual, and an input a formula
@@ -41,8 +44,8 @@ class Workbook(ABC):
         self._app.calculate()
 
     def active_formula(self) -> str:
-        selection = self._book.selection
-        formula = selection[0, 0].formula if selection else ""
+        selection = self._app.selection
+        formula = "" if selection is None else selection(1, 1).formula
         return formula if isinstance(formula, str) and formula.startswith("=") else ""
 
     def evaluate(self, expression: str) -> Grid:

@@ -46,13 +46,13 @@ class Range:
     """As appscript gives them: a lone cell is itself, a row is flat, and a blank and an error are both empty."""
 
     def __init__(self, file, area):
-        self.file, self.area, self.size = file, area, area.height * area.width
+        self.file, self.area, self.shape = file, area, (area.height, area.width)
         value = getter(lambda: self._each(lambda cell: "" if cell is None or isinstance(cell, CellError) else cell))
         self.api = Thing(value2=value, string_value=getter(lambda: self._each(lambda c: getattr(c, "code", ""))))
 
     def _each(self, convert):
         rows = [[convert(cell) for cell in row] for row in self.file.read(self.area)]
-        return rows if len(rows) > 1 else rows[0] if self.size > 1 else rows[0][0]
+        return rows if len(rows) > 1 else rows[0] if self.area.width > 1 else rows[0][0]
 
     def clear_contents(self):
         self.value = [[None] * self.area.width] * self.area.height

@@ -3,6 +3,7 @@
 import pytest
 
 from qtsxl.hosts.excel.workbook import WindowsWorkbook
+from qtsxl.sheets import template, writer
 from qtsxl.sheets.template import Page, workbook_bytes
 from tests.hosts.excel import windows
 from tests.hosts.excel.running import Excel
@@ -60,7 +61,7 @@ def test_a_text_is_written_as_a_text():
 @pytest.mark.parametrize(
     ("formula", "said"),
     [
-        ("=MM1_L(B1*3,B2)", "The system is unstable"),
+        ("=MM1_L(B1*3,B2)", "Arrivals (3) exceed"),
         ("=MM1_L(B1:B3,9)", "holds the error #DIV/0!"),
         ("=1/0", "no qtsxl formula"),
     ],
@@ -73,7 +74,8 @@ def test_explain_and_help(formula, said):
     assert ("MM1_L(lam, mu)" in excel.click("help")) == ("MM1" in formula)
 
 
-def test_new_model_adds_a_sheet_and_closes_its_source():
+def test_new_model_adds_a_sheet_and_closes_its_source(monkeypatch):
+    monkeypatch.setattr(template, "write_sheet", writer.write_cells)  # the model of Excel cannot copy a chart
     excel = Excel()
     assert excel.click("new:MM1").startswith("Added the sheet MM1,")
     assert [sheet.Name for sheet in excel.com.ActiveWorkbook.Worksheets] == ["Sheet1", "MM1"]

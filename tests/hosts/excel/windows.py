@@ -8,6 +8,7 @@ from importlib import import_module
 from unittest import mock
 
 from pyopenvba.apps.excel._model import Application, Workbook
+from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter._objects import MemberSpec, VBAObject
 from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue
 
@@ -18,6 +19,10 @@ _WIN32COM = "client server server.dispatcher server.policy server.util"
 # What the model of Excel lacks.
 Application.vba_add_member(MemberSpec("Hwnd", "property", lambda _: 1))
 Workbook.vba_add_member(MemberSpec("LinkSources", "method", lambda *_: EMPTY, varargs=True))
+
+
+class ComError(Exception):
+    hresult = 0x80020009 - 2**32
 
 
 class Com:
@@ -38,14 +43,17 @@ class Com:
         self.target.vba_set(name, to_vba(value))
 
     def __call__(self, *args):
-        return self._get(self.target.vba_default_member().name, args)
+        return self._get("Item", args)
 
     def __iter__(self):
         return map(to_python, self.target.vba_items())
 
     def _get(self, name, args=(), named=None):
         named = {key.lower(): to_vba(value) for key, value in (named or {}).items() if value is not None}
-        return to_python(self.target.vba_get(name, [to_vba(arg) for arg in args], named))
+        try:
+            return to_python(self.target.vba_get(name, [to_vba(arg) for arg in args], named))
+        except VBARuntimeError as error:
+            raise ComError(error) from error
 
 
 def to_python(value):
@@ -85,7 +93,7 @@ def xlwings():
     for name in _WIN32COM.split():
         parent, _, child = f"win32com.{name}".rpartition(".")
         pywin32[f"win32com.{name}"] = getattr(pywin32[parent], child)
-    pywin32["pywintypes"].configure_mock(TimeType=datetime.datetime, com_error=type("com_error", (Exception,), {}))
+    pywin32["pywintypes"].configure_mock(TimeType=datetime.datetime, com_error=ComError)
     pywin32["win32process"].GetWindowThreadProcessId.return_value = (1, 1)
     pywin32["win32com.server.util"].unwrap.side_effect = ValueError
     for name in ("CDispatch", "DispatchBaseClass"):

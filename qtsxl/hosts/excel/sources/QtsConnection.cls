@@ -50,7 +50,8 @@ End Sub
 Public Function Ask(ByVal entryName As String, ByRef given As Variant) As Variant
     Dim python As Object
     Set python = Connected()
-    Ask = python.CallUDF(ENTRY_MODULE, entryName, given)
+    ' The brackets pass copies, so that pywin32 sees no output arguments.
+    Ask = python.CallUDF(ENTRY_MODULE, (entryName), (given))
 End Function
 
 Public Sub RunCommand(ByVal choice As String)
