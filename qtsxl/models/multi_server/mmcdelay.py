@@ -33,7 +33,7 @@ Absence = Annotated[
         Compare("Mean wait, by when the customer arrives", "WQ_DELAY; WQ_FULL; WQ_DRAIN; WQ"),
         WhatIf("What if there are more servers", "FULL_MEAN; WQ; MEAN", vary="c", start="{c}"),
     ),
-    limits=f"Up to {MAX_SERVERS:,} servers. CDF is good to 1e-7, and takes about 1,500 servers unless the delay is constant.",
+    limits=f"Up to {MAX_SERVERS:,} servers; for CDF, about 1,000 unless the delay is constant. CDF is good to 1e-7.",
     errata=(
         "In Omahen's Lemma 2 the first transform is that of the cycle, and its sum needs the nth derivative of η₀.",
         "The first numerator of the transform in Omahen's Theorem 4 should be η₀(λ − λγ) − η₀(s); its mean is right.",

@@ -62,7 +62,8 @@ class Staying:
         solution = qbd.solve(np.array([[lam]]), np.zeros((1, 1)), np.array([[total]]), boundary, c)
         head = np.append(solution.levels.head, solution.levels.pmf(c))
         self.counts = Counts(head, 0, lam / total, self._full.spare_rate / total)
-        self.busy = self.counts.at_least(c) + sum(solution.phases(n) @ working[levels[n]] for n in range(c))
+        some_free = np.sum([solution.phases(n) @ working[levels[n]] for n in range(c)], axis=0)
+        self.busy: np.ndarray = some_free + self.counts.at_least(c)
 
     def busy_period(self) -> tuple[float, float]:
         """Each arrival who finds all servers busy holds the set where it is for a busy period of M/M/1."""

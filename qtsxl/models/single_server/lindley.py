@@ -142,9 +142,8 @@ class OneLattice(Solved):
         step = common_step(np.r_[arrival.atoms[0], service.atoms[0]] - origin)
         if not step or service.support[1] - origin > step * MOST_POINTS:
             raise TooFine
-        gains, losses = (
-            np.bincount(np.rint((d.atoms[0] - origin) / step).astype(int), d.atoms[1]) for d in (service, arrival)
-        )  # type: ignore[index]
+        tables = service.atoms, arrival.atoms
+        gains, losses = (np.bincount(np.rint((values - origin) / step).astype(int), probs) for values, probs in tables)
         peak = Peak(Walk(gains, lambda count: losses[:count]), depth=40)
         mean, var = step * peak.mean, step * step * peak.variance
         self.wait = Steps(peak.far_sf(), peak.decay, 0, step, mean, var)

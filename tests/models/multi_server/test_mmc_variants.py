@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy
 
-from qtsxl import MM1, MMC, MMCBUSY, MMCDELAY, MMCHET, MMCLCFS, MMCPAUSE, MMCRSS, MMCSETUP, MMCSTART
+from qtsxl import MG1VAC, MM1, MMC, MMCBUSY, MMCDELAY, MMCHET, MMCLCFS, MMCPAUSE, MMCRSS, MMCSETUP, MMCSTART
 from qtsxl.numerics.gth import stationary
 from qtsxl.numerics.matrix_exponential import MatrixExponential
 from tests.models.scenarios import assert_agree
@@ -121,6 +121,16 @@ def test_threshold_waits_arrival_by_arrival(lam, c, threshold):
 def test_variants_that_are_plain_mmc(lam, c):
     for queue in MMCSETUP(lam, 1, c, "det(value=0)"), MMCSTART(lam, 1, c, 1), MMCHET(lam, [1] * c):
         assert_agree(queue, MMC(lam, 1, c))
+
+
+@every_family
+def test_one_server_at_high_load_is_a_vacation_model(family):
+    delay = time_of(family, 2)
+    for cls, policy in (MMCPAUSE, "multiple"), (MMCSETUP, "setup"):
+        queue, other = cls(0.99, 1, 1, delay), MG1VAC(0.99, "exp(mean=1)", delay, policy)
+        for t in 2, 300:  # the first is at a jump or kink of several families
+            assert (queue.WQ_CDF(t), queue.W_CDF(t)) == pytest.approx((other.WQ_CDF(t), other.W_CDF(t)), abs=1e-7)
+        assert close((other.PN(5), other.P0)) == (queue.PN(5), queue.P0)
 
 
 def test_a_lone_customer_waits_out_the_delay():
