@@ -19,9 +19,7 @@ ACCURACY = (
     "digits far into the tail; a point where that cannot be reached is refused."
 )
 STATE_LIMIT = "With lognormal, Weibull or Pareto times, PN reaches to n = 65,535."
-MORE_ARRIVALS = WhatIf(
-    "What if the arrival rate changes", "WQ; W; RHO", vary="lam", start="0.1*{lam}/{RHO}", stop="0.95*{lam}/{RHO}"
-)
+MORE_ARRIVALS = WhatIf("What if the arrival rate changes", "WQ; W; RHO", vary="lam", start="0", stop="0.95*{lam}/{RHO}")
 _FEW_ARRIVALS = 4096
 
 

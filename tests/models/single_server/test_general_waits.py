@@ -231,3 +231,32 @@ def test_balking_at_the_extremes_of_patience():
     assert pytest.approx(99, rel=1e-6) == MG1BALK(2, "exp(mean=1)", "det(value=100)").WQ
     with pytest.raises(QueueError, match="SIM"):
         _ = MG1BALK(2, service, "det(value=1e6)").WQ
+
+
+@pytest.mark.parametrize("t", [0.7, 1, 1.5, 2, 2.5, 3.5, 40])
+def test_variants_of_constant_service_at_their_kinks_and_jumps(t):
+    plain = MD1(0.99, 1)
+
+    def spread(length):
+        """P(the M/D/1 wait plus a uniform time up to `length` is at most t)."""
+        low = max(t - length, 0)
+        return quad(plain.WQ_CDF, low, t, points=np.arange(math.ceil(low), t))[0] / length
+
+    setup = ((t >= 1.5 and plain.WQ_CDF(t - 1.5)) + 0.99 * 1.5 * spread(1.5)) / (1 + 0.99 * 1.5)
+    assert MG1VAC(0.99, "det(value=1)", "det(value=1.5)", "setup").W_CDF(t + 1) == pytest.approx(setup, abs=1e-8)
+    first = MG1FIRST(0.99, "det(value=1)", "det(value=2.5)")
+    assert first.W_CDF(t + 1) == pytest.approx(first.P0 * (t >= 1.5) + first.RHO * spread(2.5), abs=1e-8)
+    pairs = (plain.WQ_CDF(t) + plain.WQ_CDF(t - 0.5)) / 2
+    assert MXG1(0.99, "det(value=0.5)", "det(value=2)").WQ_CDF(t) == pytest.approx(pairs, abs=1e-8)
+    n = np.arange(200)
+    late = poisson.pmf(n, 0.99 * t) @ np.maximum(n - t, 0) / t
+    assert MG1LCFS(0.99, "det(value=1)").W_CDF(t + 1) == pytest.approx(1 - late, abs=1e-8)
+    idle = poisson.pmf(n, 0.99 * (t + 3)) @ ((n <= t) * (1 - n / (t + 3)))
+    assert MG1WORK(0.99, "det(value=1)", 3).P0_AT(t + 3) == pytest.approx(idle, abs=1e-8)
+
+
+def test_gaps_between_departures():
+    assert MG1(0.5, "exp(mean=1)").DEPART_CDF(3) == pytest.approx(-math.expm1(-1.5), rel=1e-12)
+    model = MG1(0.6, "lognormal(mean=1, sd=0.5)")
+    square = quad(lambda t: 2 * t * (1 - model.DEPART_CDF(t)), 0, 60)[0]
+    assert pytest.approx(square * 0.36 - 1, rel=1e-7) == model.DEPART_SCV
