@@ -46,6 +46,15 @@ def read_term(cls: type[Model], text: str) -> tuple[str, list[Any]]:
     return name, read_all(params, [inside.replace(",", ".")] * len(params))
 
 
+def write_term(name: str, *arguments: float) -> str:
+    return name + "".join(f"({argument})" for argument in arguments)
+
+
+def unseen_share(customers: int) -> float:
+    """What never happened in a run may, at 95% confidence, still befall this share of customers."""
+    return 3 / customers
+
+
 def _estimates(cls: type[Model]) -> list[str]:
     measures = cls.spec.measures.items()
     return [name for name, measure in measures if name not in ERRORS and measure.shape is not Shape.TEXT]

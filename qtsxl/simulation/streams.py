@@ -2,15 +2,14 @@
 
 import enum
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from itertools import chain, repeat
 
 import numpy as np
 
 from qtsxl.distributions import Distribution
+from qtsxl.distributions.lattice import common_step
 
 _FIRST_BLOCK, _LARGEST_BLOCK = 256, 4096
-_FINEST_TICK = 10**7  # parts of the shortest time
 
 
 class Purpose(enum.IntEnum):
@@ -70,14 +69,6 @@ def common_tick(laws: Iterable[Distribution | None]) -> float | None:
     The clock counts in it, because events that coincide on paper must coincide here, and 0.1 + 0.2 is not 0.3.
     """
     values = np.concatenate([[], *(law.atoms[0] for law in laws if law and law.atoms)])
-    values = values[values > 0]
-    if not values.size or values.min() < 1e-15 * max(values.max(), 1e-100):
-        return None
-    shortest, parts = values.min(), 1
-    while parts <= _FINEST_TICK:
-        multiples = values / shortest * parts
-        between = multiples[abs(multiples - np.rint(multiples)) > 1e-13 * multiples]
-        if not between.size:
-            return float(shortest / parts)
-        parts *= max(Fraction(between[0]).limit_denominator(_FINEST_TICK // parts).denominator, 2)
-    return None
+    tick = common_step(values)
+    # Beside a vastly longer time a short one passes for 0, which it must not become.
+    return tick if tick and values[values > 0].min() > tick / 2 else None

@@ -29,6 +29,7 @@ def test_every_seed_run_purpose_and_group_has_its_own_stream():
         (["empirical(data=[0, 4.17, 12.5, 3.33])", "exp(mean=1)"], 0.01),
         ([f"det(value={1 / 3})", "geometric(mean=3)"], 1 / 3),
         (["exp(mean=1)", "det(value=0)"], None),
+        (["det(value=1)", "det(value=1e90)"], None),
         ([f"empirical(data=[1, {np.pi}, {np.e}, {2**0.5}])"], None),
     ],
 )

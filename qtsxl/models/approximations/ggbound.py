@@ -11,7 +11,7 @@ from qtsxl.models.queue import require_stable
 from qtsxl.numerics.roots import find_crossing
 
 _TAILS = np.array([1e-15, 1e-12, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.5])
-_INPUTS = "{arrival}, {service}, {c}"
+_EXACT = 'IF(LEFT(QUEUE_METHOD({arrival}, {service}, {c}), 5) = "exact", QUEUE_WQ({arrival}, {service}, {c}), "")'
 
 
 @model(
@@ -23,7 +23,7 @@ _INPUTS = "{arrival}, {service}, {c}"
     views=(
         Compare("Bounds on the mean wait and the mean time in the system", "WQ_LOWER; WQ_UPPER; W_LOWER; W_UPPER"),
         WhatIf("What if the number of servers changes", "WQ_UPPER; WQ_LOWER", vary="c"),
-        Beside("WQ_UPPER", "Exact", f'IF(LEFT(QUEUE_METHOD({_INPUTS}), 5) = "exact", QUEUE_WQ({_INPUTS}), "")'),
+        Beside("WQ_UPPER", "Exact mean wait", _EXACT),
     ),
     approximate=True,
     errata=("The summary that closes Shortle §8.1.3 divides σB² by c in the upper bound; this is the bound proved.",),

@@ -22,7 +22,13 @@ _EXACT = "GG1IDLE_WQ_NTH({n}, DIST_EXP(1/{lam}), DIST_EXP(1/{mu}))"
     example={"lam": 1.2, "mu": 1, "scv_a": 1, "scv_s": 1, "n": 200, "t": 40},
     views=(
         Curve("Wait of customer n", "WQ_CDF", stop="{WQ} + 4*SQRT({WQ_VAR})"),
-        WhatIf("How the wait grows from customer to customer", "WQ; PNOWAIT", vary="n"),
+        WhatIf(
+            "How the wait grows from customer to customer",
+            "WQ; PNOWAIT",
+            vary="n",
+            start="ROUNDUP({n}/5, 0)",
+            stop="2*{n}",
+        ),
         Beside("WQ", "Exact", f'IF(AND({{scv_a}} = 1, {{scv_s}} = 1), {_EXACT}, "")'),
     ),
     approximate=True,

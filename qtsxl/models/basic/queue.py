@@ -8,12 +8,12 @@ from qtsxl.distributions.kinds import Interarrival, ServiceTime
 from qtsxl.models import registry
 from qtsxl.models.basic.kendall import System, simplest
 from qtsxl.models.basic.to_precision import CONFIDENCE, SHARE_ERROR, WAIT_ERROR, Estimate, Simulation
+from qtsxl.models.birth_death import fewest_servers, require_room
 from qtsxl.models.intervals import MeasureName, read_name, read_term
-from qtsxl.models.kinds import MAX_SERVERS, Capacity, Level, Servers, Target, Time, WaitTarget
+from qtsxl.models.kinds import Capacity, Level, Servers, Target, Time, WaitTarget
 from qtsxl.models.queue import is_stable, require_stable
-from qtsxl.models.simulation.sim import FiniteSource, require_room
+from qtsxl.models.simulation.sim import FiniteSource
 from qtsxl.models.simulation.simulated import Discipline, Patience
-from qtsxl.numerics.roots import first_whole
 
 _RESULTS = ("RHO", "L", "LQ", "W", "WQ", "PWAIT", "PBLOCK", "PABANDON", "SL", "WQ_CDF", "WQ_INV")
 _WITHOUT_WAITING = {"LQ": 0.0, "WQ": 0.0, "PWAIT": 0.0, "SL": 1.0, "WQ_CDF": 1.0, "WQ_INV": 0.0}
@@ -263,16 +263,6 @@ class QUEUE(Model):
             except Infinite:
                 return False
 
-        # The answer is usually near the load, and the search spreads out from there.
         gap, service = self.arrival.mean, self.service.mean
         load = self.m * service / (gap + service) if self.m else service / gap
-        most = min(self.k, self.m or math.inf, MAX_SERVERS)
-        start = int(min(load + 1, most))
-        if enough(start):
-            fewer = first_whole(lambda fewer: not enough(start - fewer), 1, start - 1)
-            return start - (fewer or start) + 1
-        if c := first_whole(enough, start + 1, most):
-            return c
-        raise QueueError(
-            f"Even {MAX_SERVERS:,} servers miss the target: check that arrival and service use the same unit of time."
-        )
+        return fewest_servers(enough, load, min(self.k, self.m or math.inf))

@@ -10,6 +10,7 @@ import numpy as np
 
 from qtsxl.core import Infinite, QueueError
 from qtsxl.models.basic.kendall import System
+from qtsxl.models.intervals import unseen_share, write_term
 from qtsxl.models.simulation import settling
 from qtsxl.models.simulation.sim import SIM
 from qtsxl.numerics.intervals import halfwidth
@@ -54,15 +55,14 @@ class Run:
             value = values.mean()
         if name == "WQ_INV":  # of all the batches together, so that it inverts WQ_CDF
             value = float(f"{quantile(self.sim.WQ_SF, arguments[0], self.system.service.mean, 1e-10):.8g}")
-        # What never happened in the run may still befall 3 in its number of customers.
         sizes = {"WQ": self.system.service.mean / self.system.c, "LQ": 1} | dict.fromkeys(_SHARES, 1)
-        return Estimate(value, max(halfwidth(values, CONFIDENCE), 3 / self.customers * sizes.get(name, 0)))
+        return Estimate(value, max(halfwidth(values, CONFIDENCE), unseen_share(self.customers) * sizes.get(name, 0)))
 
     def _batches(self, name: str, *arguments: float) -> np.ndarray:
         if name == "W" and not self.system.patience:
             return self._batches("WQ") + self.system.service.mean
         try:
-            return self.sim.by_run(name + "".join(f"({argument})" for argument in arguments))
+            return self.sim.by_run(write_term(name, *arguments))
         except Infinite:
             raise Infinite(
                 "The mean wait is infinite, because the service time's tail is so heavy: use WQ_INV or SL, or a "

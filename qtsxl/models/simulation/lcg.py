@@ -15,7 +15,7 @@ _LARGEST_SEARCHED = 10**7
     rank=6,
     measures="PERIOD, INTEGERS, UNIFORMS",
     example={"mult": 5, "add": 3, "modulus": 16, "seed": 7, "n": 20},
-    views=(Columns("The numbers drawn", "UNIFORMS(20); INTEGERS(20)", plots="UNIFORMS(20)"),),
+    views=(Columns("The numbers drawn", "UNIFORMS"),),
     limits=f"Up to {MOST_DRAWS:,} numbers, from inputs up to 1e15. PERIOD needs a modulus up to {_LARGEST_SEARCHED:,}.",
 )
 class LCG(Model):

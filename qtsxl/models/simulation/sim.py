@@ -3,9 +3,10 @@ from typing import Annotated
 
 import numpy as np
 
-from qtsxl.core import Columns, Curve, QueueError, cached, like, measure, model
+from qtsxl.core import Columns, Curve, cached, like, measure, model
 from qtsxl.core.units import TIME
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
+from qtsxl.models.birth_death import require_room
 from qtsxl.models.kinds import Capacity, Confidence, Count, Level, Population, Servers, Time
 from qtsxl.models.queue import require_stable
 from qtsxl.models.simulation.simulated import (
@@ -36,14 +37,6 @@ FiniteSource = Annotated[
 ]
 
 _WAIT_MOMENTS = {"L": 1, "LQ": 1, "W": 1, "WQ": 1, "WQ_VAR": 2, "W_VAR": 2}
-
-
-def require_room(k: float, c: int) -> None:
-    if k < c:
-        raise QueueError(
-            f"The room in the system ({k:,}) counts those in service, so it cannot be less than the number of "
-            f"servers ({c:,}): make it at least {c:,}, or leave it out for no limit."
-        )
 
 
 @model(

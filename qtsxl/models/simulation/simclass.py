@@ -7,9 +7,9 @@ from qtsxl.core import Column, Columns, QueueError, cached, like, model, require
 from qtsxl.core.units import CLASS
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
+from qtsxl.models.birth_death import require_room
 from qtsxl.models.kinds import Capacity, Confidence, Servers
 from qtsxl.models.queue import is_stable
-from qtsxl.models.simulation.sim import require_room
 from qtsxl.models.simulation.simulated import (
     DISCIPLINES,
     LIMITS,
@@ -58,6 +58,7 @@ Patiences = Annotated[
         "arrival": ["exp(mean=30)", "exp(mean=12)", "exp(mean=8)"],
         "service": ["lognormal(mean=20, sd=10)", "erlang(k=2, mean=12)", "uniform(low=2, high=8)"],
         "c": 3,
+        "measure": "CLASS_WQ",
     },
     views=(
         Columns("Mean times by class", "CLASS_WQ; CLASS_W"),

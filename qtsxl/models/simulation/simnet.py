@@ -47,7 +47,7 @@ Circulating = Annotated[int, like(Population, "Customers in a closed network",
         "service": ["uniform(low=2, high=5)", "lognormal(mean=9, sd=5)", "erlang(k=2, mean=10)"],
         "routing": [[0, 1, 0], [0, 0, 0.25], [0, 1, 0]],
         "c": [1, 3, 1],
-        "measure": "W",
+        "measure": "NODE_WQ",
     },
     views=(
         Columns("Mean times at each node", "NODE_WQ; NODE_W"),

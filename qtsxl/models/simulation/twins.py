@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from qtsxl.core import Model, QueueError
+from qtsxl.core.units import PROBABILITY
 from qtsxl.distributions import Constant, Distribution, Erlang, Exponential, Gamma
-from qtsxl.models.intervals import has_interval
+from qtsxl.models.intervals import has_interval, unseen_share, write_term
 from qtsxl.models.kinds import MAX_SERVERS
 from qtsxl.models.simulation import settling
 from qtsxl.models.simulation.sim import SIM
@@ -137,8 +138,11 @@ class Twin:
 
     def interval(self, name: str, *arguments: float) -> tuple[Any, Any]:
         """The estimate of one of the model's measures, and its half-width at 95%."""
-        inside = "".join(f"({argument})" for argument in arguments)
-        return self.simulator.estimate_and_error(self.pairs[name] + inside)
+        simulator, its_name = self.simulator, self.pairs[name]
+        estimate, halfwidth = simulator.estimate_and_error(write_term(its_name, *arguments))
+        if simulator.spec.measures[its_name].meaning.unit is PROBABILITY:
+            halfwidth = np.maximum(halfwidth, unseen_share(simulator.reps * simulator.customers))
+        return estimate, halfwidth
 
 
 def can_simulate(cls: type[Model]) -> bool:

@@ -126,7 +126,7 @@ def test_servers_as_the_exact_models_find_them(p, t):
     ("ask", "words"),
     [
         (lambda: QUEUE(M, G), "grows for ever"),
-        (lambda: QUEUE(M, M, 3, 2), "at least 3"),
+        (lambda: QUEUE(M, M, 3, 2), "cannot be less"),
         (lambda: QUEUE("exp(mean=0.5001)", G, 2).WQ, "settles too slowly"),
         (lambda: QUEUE(M, "pareto(shape=1.8, scale=0.4)").WQ, "infinite"),
         (lambda: QUEUE(M, M, 2).HALFWIDTH("KENDALL"), "not a measure"),

@@ -131,7 +131,7 @@ def test_a_comparison_is_paired_and_sharper_than_either_design():
         (lambda: SIM(EXP, "exp(mean=0.5)", reps=1).HALFWIDTH("WQ"), "reps is 1"),
         (lambda: SIM(EXP, "exp(mean=0.5)").HALFWIDTH("WQ_CDF"), "takes an argument"),
         (lambda: SIM(EXP, "exp(mean=0.5)").HALFWIDTH("WAIT"), "did you mean PWAIT"),
-        (lambda: SIM(EXP, EXP, 3, 2), "at least 3"),
+        (lambda: SIM(EXP, EXP, 3, 2), "cannot be less"),
         (lambda: SIM("exp(mean=1e12)", EXP), "same unit"),
         (lambda: SIM(EXP, "pareto(shape=1.8, scale=0.4)", **SHORT).WQ, "infinite"),
         (lambda: SIM(EXP, "pareto(shape=2.5, scale=1)", **SHORT).HALFWIDTH("WQ_VAR"), "infinite"),

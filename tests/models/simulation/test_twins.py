@@ -19,8 +19,8 @@ def test_the_example_agrees_with_its_simulation(cls, monkeypatch):
         arguments = cls.spec.example_arguments(name)
         value = getattr(model, name)(*arguments) if arguments else getattr(model, name)
         estimate, halfwidth = twin.interval(name, *arguments)
-        # Two and a half half-widths are five standard errors. A share under 1e-4 may never show in a run.
-        allowed = 2.5 * halfwidth + (0.35 * abs(value) if cls.spec.approximate else 1e-4 * (np.max(estimate) <= 1))
+        # Two and a half half-widths are five standard errors.
+        allowed = 2.5 * halfwidth + 0.35 * abs(value) * cls.spec.approximate
         assert np.all(abs(estimate - value) <= allowed + 1e-9), (name, value, estimate, halfwidth)
 
 
