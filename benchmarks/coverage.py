@@ -32,14 +32,14 @@ SCENARIOS: dict[str, tuple[str, tuple[Any, ...], str, dict[str, Any]]] = {
 }
 
 
-def coverage(scenario: str, seeds: int = 400, customers: int = 2000, warmup: int = 300, reps: int = 10) -> float:
+def coverage(scenario: str, seeds: range, customers: int = 2000, warmup: int = 300, reps: int = 10) -> float:
     """The share of the intervals, one for each seed and measure, that hold the exact value."""
     id, inputs, terms, changes = SCENARIOS[scenario]
     model = getattr(qtsxl, id)(*inputs)
     pattern = twin_of(model).simulator
     exact = {term: _value(model, term) for term in terms.split()}
     hits = []
-    for seed in range(1, seeds + 1):
+    for seed in seeds:
         run = {"customers": customers, "warmup": warmup, "reps": reps, "seed": seed}
         simulator = pattern._of(pattern._inputs() | run | changes)
         for term, value in exact.items():
@@ -53,5 +53,6 @@ def _value(model: Any, term: str) -> Any:
 
 
 if __name__ == "__main__":
+    count = int(sys.argv[1]) if sys.argv[1:] else 400
     for name in SCENARIOS:
-        print(f"{name:26} {coverage(name, *map(int, sys.argv[1:2])):.1%}", flush=True)
+        print(f"{name:26} {coverage(name, range(1, count + 1)):.1%}", flush=True)

@@ -10,7 +10,9 @@ from benchmarks.coverage import SCENARIOS, coverage
 
 @functools.cache
 def quick(scenario):
-    return coverage(scenario, seeds=80, customers=600, warmup=100, reps=4)
+    """Each has seeds of its own, so that their errors are independent. Fewer or shorter runs would be too skewed."""
+    first = 100 * list(SCENARIOS).index(scenario)
+    return coverage(scenario, range(first, first + 70), customers=800, warmup=100, reps=8)
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
