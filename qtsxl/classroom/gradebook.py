@@ -6,24 +6,23 @@ from typing import Any
 
 from qtsxl.classroom.grading import Grades, Result
 from qtsxl.classroom.marking import BLANK, RIGHT, SLIP, VERDICTS, WRONG
-from qtsxl.classroom.writing import Column, Writer
+from qtsxl.classroom.writing import ID, QUESTION, Column, Writer
 from qtsxl.sheets.files import write_file
 from qtsxl.sheets.style import GREY, RULE, SERIES
 from qtsxl.sheets.tables import write_table
 
-_ID, _QUESTION = Column("id", 12, "id"), Column("question", 11, "figure")
-_FIRST = (_ID, Column("name", 24), Column("score", 8, "result"), Column("max", 7, "figure"), Column("status", 12))
+_FIRST = (ID, Column("name", 24), Column("score", 8, "result"), Column("max", 7, "figure"), Column("status", 12))
 _LAST = (Column("feedback", 100, "note"), Column("file", 28, "note"))
 _QUESTIONS = (
-    *(_QUESTION, Column("exercise", 30), Column("share right", 13, "share")),
+    *(QUESTION, Column("exercise", 30), Column("share right", 13, "share")),
     *(Column(verdict, 9, "figure") for verdict in VERDICTS),
     Column("commonest slip", 70, "note"),
 )
 _ANSWERS = (
-    *(_ID, _QUESTION, Column("given", 16, "figure"), Column("answer", 16, "figure"), Column("verdict", 11)),
+    *(ID, QUESTION, Column("given", 16, "figure"), Column("answer", 16, "figure"), Column("verdict", 11)),
     *(Column("points", 9, "figure"), Column("comment", 100, "note")),
 )
-_FILES = (Column("problem", 13), _ID, Column("file", 44), Column("detail", 90))
+_FILES = (Column("problem", 13), ID, Column("file", 44), Column("detail", 90))
 _COLOURS = {RIGHT: SERIES[2], SLIP: SERIES[1], WRONG: SERIES[4], BLANK: RULE}
 
 
@@ -76,13 +75,15 @@ def _add_questions(writer: Writer, grades: Grades) -> None:
         rows.append([number, exercise, share, *(counts[verdict] for verdict in VERDICTS), commonest])
     sheet = writer.table("Questions", _QUESTIONS, rows)
     sheet.fit_to_pages(1, 1)
-    chart = writer.workbook.add_chart({"type": "column", "subtype": "stacked"})
+    chart = writer.workbook.add_chart({"type": "column", "subtype": "percent_stacked"})
     for column, verdict in enumerate(VERDICTS, start=3):
         cells = {"categories": ["Questions", 1, 0, len(rows), 0], "values": ["Questions", 1, column, len(rows), column]}
         chart.add_series(cells | {"name": verdict, "fill": {"color": _COLOURS[verdict]}, "gap": 50})
     font = {"name_font": {"size": 9, "bold": False, "color": GREY}, "num_font": {"size": 9, "color": GREY}}
     chart.set_x_axis(font | {"name": "Question"})
-    chart.set_y_axis(font | {"name": "Students", "major_gridlines": {"visible": True, "line": {"color": RULE}}})
+    chart.set_y_axis(
+        font | {"name": "Share of students", "major_gridlines": {"visible": True, "line": {"color": RULE}}}
+    )
     chart.set_title({"none": True})
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": 860, "height": 280})

@@ -112,8 +112,8 @@ def _settle(record: Record, copies: list[Result]) -> tuple[Result, list[Notice]]
             notices.append(Notice("check", id, copy.file, detail))
     doubts: dict[str, list[str]] = {}
     for number in result.marks:
-        if result.answers[number].needs_a_look:
-            doubts.setdefault(result.answers[number].fault, []).append(f"Q{number}")
-    notices += [Notice("check", id, result.file, f"{', '.join(where)}: {fault}") for fault, where in doubts.items()]
+        if doubt := result.answers[number].doubt:
+            doubts.setdefault(doubt, []).append(f"Q{number}")
+    notices += [Notice("check", id, result.file, f"{', '.join(where)}: {doubt}") for doubt, where in doubts.items()]
     result.status = ", ".join(dict.fromkeys(["graded", *(notice.kind for notice in notices)]))
     return result, notices

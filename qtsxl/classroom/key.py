@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from qtsxl.classroom.drawing import Paper
 from qtsxl.classroom.roster import Student
 from qtsxl.classroom.slips import Slip
-from qtsxl.classroom.writing import Column, Writer
+from qtsxl.classroom.writing import ID, QUESTION, Column, Writer
 from qtsxl.core.cells import quote
 from qtsxl.core.errors import Unreadable
 from qtsxl.sheets.tables import parse_number
@@ -20,15 +20,14 @@ from qtsxl.sheets.xlsx.address import cell_address
 
 FORMAT = 1
 
-_ID, _QUESTION = Column("id", 12, "id"), Column("question", 11, "figure")
 _KEY = (
-    *(_ID, _QUESTION, Column("answer", 15, "result"), Column("tolerance", 12, "tolerance")),
+    *(ID, QUESTION, Column("answer", 17, "result"), Column("tolerance", 12, "tolerance")),
     *(Column("points", 9, "points"), Column("unit", 16, "note"), Column("exercise", 22), Column("asked", 48)),
     *(Column("solution", 60), Column("formula", 44, "note")),
 )
-_STUDENTS = (_ID, Column("name", 30), Column("file", 26), Column("paper", 22, "note"))
-_STORIES = (_ID, Column("exercise", 26), Column("story", 120))
-_SLIPS = (_ID, _QUESTION, Column("value", 15, "figure"), Column("hint", 100))
+_STUDENTS = (ID, Column("name", 30), Column("file", 26), Column("paper", 22, "note"))
+_STORIES = (ID, Column("exercise", 26), Column("story", 120))
+_SLIPS = (ID, QUESTION, Column("value", 15, "figure"), Column("hint", 100))
 _ABOUT = (Column("item", 14), Column("value", 100, "id"))
 _ADVICE = (
     ("keep", "Keep this file, and the seed, from the students. Hand out only the files in the folder students."),

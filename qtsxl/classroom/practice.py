@@ -86,7 +86,7 @@ def _verdict(row: int, question: Solved, typed: str) -> str:
 
 
 def _add_solutions(writer: Writer, paper: Paper) -> None:
-    widths = (2, 5, 70, 14, 17, _VERDICT_WIDTH)
+    widths = (*WIDTHS, _VERDICT_WIDTH)
     sheet, looks = writer.sheet("Solutions", widths), writer.looks
     add_title(writer, sheet, paper.title)
     put(sheet, 2, LABEL, "Solutions", looks["who"])

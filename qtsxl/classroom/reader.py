@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from qtsxl.classroom.submission import Submission, read_submission
@@ -63,19 +64,26 @@ class Reader:
 
 def _serve(pipe: Any, questions: Sequence[int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or SciPy, once loaded, would reserve memory for every core
     registry.models()
-    if sys.platform != "win32":
-        import resource
-
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY, MAX_MEMORY))
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    _limit_memory()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # the engine's last words would only alarm the teacher
     with suppress(EOFError, OSError):  # the parent has gone
         pipe.send(None)
         while True:
             _send_readings(pipe, pipe.recv_bytes(), questions)
             pipe.send(None)
+
+
+def _limit_memory() -> None:
+    """Only Linux enforces this. It is on top of what is reserved already, which grows with the number of cores."""
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            reserved = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_DATA, (reserved + MAX_MEMORY,) * 2)
 
 
 def _send_readings(pipe: Any, data: bytes, questions: Sequence[int]) -> None:

@@ -16,6 +16,7 @@ MAX_FILE_BYTES = 30 * 2**20
 # For a zip that a student made, with all the zips inside it.
 MAX_INNER_BYTES, MAX_INNER_FILES, MAX_DEPTH = 300 * 2**20, 2000, 3
 
+_MAX_SWELLING = 100  # a workbook is compressed already, and hardly shrinks in a zip
 _LITTER = ("__macosx", ".ds_store", "thumbs.db", "desktop.ini")
 _LITTER_STARTS = ("._", "~$", ".~lock.")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
@@ -47,7 +48,8 @@ def returned_files(path: Path) -> Iterator[Returned]:
         raise Unreadable(f"There is no folder or zip {path}: check its name.")
     else:
         for found in _from_disk(path, path.name, ""):
-            if found.name == path.name and not zipfile.is_zipfile(path):
+            # One workbook will do. A zip that is cut short may end with a whole one, and so pass for it.
+            if found.name == path.name and path.suffix.lower() not in (".xlsx", ".xlsm"):
                 raise Unreadable(f"{path} is not a folder or a zip, or is cut short: copy or download it again.")
             yield found
 
@@ -110,6 +112,8 @@ def _members(archive: zipfile.ZipFile, prefix: str, depth: int, allowance: _Allo
 def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Returned:
     if entry.file_size > MAX_FILE_BYTES:
         return Returned(name, 0, fault=_TOO_LARGE)
+    if entry.file_size > max(2**20, _MAX_SWELLING * entry.compress_size):
+        return Returned(name, 0, fault="It unpacks to far more than any workbook of its size.")
     # Python unpacks the other methods with no bound on the size.
     if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return Returned(name, 0, fault="It has a password, or an unusual compression: unzip it first.")
@@ -118,6 +122,6 @@ def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Retu
         saved = datetime(*entry.date_time).timestamp()
     try:
         with archive.open(entry) as file:
-            return _read(file, name, saved)
+            return Returned(name, saved, file.read(entry.file_size + 1))  # the stated size may be a lie
     except _DAMAGE:
         return Returned(name, 0, fault="It is damaged inside its zip.")

@@ -22,7 +22,8 @@ _IDS = (
 _NAMES = ("name", "full name", "student name", "student", "display name")
 _FIRST_NAMES = ("first name", "given name", "forename", "first")
 _LAST_NAMES = ("last name", "surname", "family name", "last")
-_NOT_STUDENTS = ("points possible", "student, test", "test student")  # rows that Canvas adds
+# Rows that Canvas and Google Classroom add.
+_NOT_STUDENTS = ("points possible", "student, test", "test student", "date", "points", "class average")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # Windows allows no such file
 
 
@@ -38,30 +39,36 @@ def read_roster(
     headings = (id_column,) if id_column else _IDS
     table = read_table(path, (*headings, *_NAMES, *_FIRST_NAMES, *_LAST_NAMES), format)
     require_size(len(table.rows), MAX_STUDENTS, "students", "split the roster")
-    columns = [table.column(id_column)] if id_column else [c for c in map(table.find, _IDS) if c is not None]
-    if not columns:
-        raise Unreadable(f"{table.label} has no column of ids: head one `id`, or name it with --id-column.")
-    ids = {column: table.texts(column) for column in columns}
+    column = table.column(id_column) if id_column else _id_column(table)
+    ids = table.texts(column)
+    if all(id.startswith("#") for id in ids):  # as Brightspace writes them
+        ids = [id[1:] for id in ids]
+    is_canvas = table.find("SIS user id", "SIS login id") is not None
     students: dict[str, Student] = {}
-    used: dict[str, None] = {}
-    for row, name in enumerate(_names(table)):
-        # Each row falls back by itself, so that a newcomer with no number changes nobody else's id.
-        column = next((column for column in columns if ids[column][row].lstrip("#")), columns[0])
-        id, place = _clean(ids[column][row].removeprefix("#")), table.place(row, column)  # Brightspace adds the #
-        if not id and name and name.casefold() not in _NOT_STUDENTS:
-            raise Unreadable(f"{place} is blank: give {quote(name)} an id.")
-        if not id or (name.casefold() in _NOT_STUDENTS and table.find("SIS login id", "SIS user id") is not None):
+    for row, (id, name) in enumerate(zip(map(_clean, ids), _names(table), strict=True)):
+        if not (id or name) or (name.casefold() in _NOT_STUDENTS and (is_canvas or not id)):
             continue
+        place = table.place(row, column)
+        if not id:
+            raise Unreadable(f"{place} is blank: give {quote(name)} an id, or choose a column with --id-column.")
         if len(id) > MAX_ID:
             raise Unreadable(f"{place} is too long for an id: use at most {MAX_ID} characters.")
         if id in students:
             raise Unreadable(f"{place} repeats the id {quote(id)}: give each student one row, and an id of their own.")
-        students[id], used[table.header[column]] = Student(id, name), None
+        students[id] = Student(id, name)
     if not students:
         raise Unreadable(f"{table.label} lists no student: add a row for each.")
-    if len(columns) > 1 and [title.lower() for title in used] != ["id"]:
-        table.notes.append(f"Ids are taken from the column {' or '.join(used)} (see --id-column).")
+    if not id_column and table.header[column].lower() != "id":
+        table.notes.append(f"Ids are taken from the column {table.header[column]} (see --id-column).")
     return list(students.values()), table.notes
+
+
+def _id_column(table: Table) -> int:
+    """Platforms export columns that an institution does not use, and leave them empty."""
+    for column in map(table.find, _IDS):
+        if column is not None and any(text.strip("#") for text in table.texts(column)):
+            return column
+    raise Unreadable(f"{table.label} has no column of ids: head one `id`, or name it with --id-column.")
 
 
 def _names(table: Table) -> list[str]:

@@ -1,7 +1,11 @@
 """Reading a returned workbook: whose paper it is, and what its answer cells come to."""
 
+import io
+import math
 import re
+import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from qtsxl.classroom.handout import FORMAT, ID_NAME, MARK, MARK_NAME, answer_name
@@ -15,6 +19,10 @@ from qtsxl.sheets.xlsx.worksheet import Formula
 _RANDOM = re.compile(r"\bRAND(BETWEEN|ARRAY)?\(", re.IGNORECASE)
 _LOOKS_AROUND = ("OFFSET", "INDIRECT", "SUMIF", "AVERAGEIF", "LOOKUP")  # they may read cells that they do not name
 _LONGEST_TEXT = 100
+_MAX_UNPACKED_BYTES = 100 * 2**20
+_DELETED = "The answer cell has been deleted."
+_NO_RESULT = "The formula has no stored result, and could not be computed."
+_DIFFERS = "The formula's stored result is not what it computes to, which is what was marked."
 
 
 class Given(NamedTuple):
@@ -22,7 +30,7 @@ class Given(NamedTuple):
 
     value: float | str | None = None
     fault: str = ""  # why the cell gives nothing to mark
-    needs_a_look: bool = False  # the fault may be ours, not the student's
+    doubt: str = ""  # why the teacher should look at it
 
 
 class Submission(NamedTuple):
@@ -36,6 +44,8 @@ def read_submission(data: bytes, questions: Iterable[int]) -> Iterator[Submissio
 
     The first stands if the second never comes. That is sound: forging a stored result is no easier than typing it.
     """
+    if _unpacked_size(data) > _MAX_UNPACKED_BYTES:
+        raise QueueError(f"It unpacks to more than the limit of {_MAX_UNPACKED_BYTES >> 20} MB.")
     book = Book(data, "It")
     cells = {number: _named(book, answer_name(number)) for number in questions}
     stamp = _stamp(book, next((cell.sheet for cell in cells.values() if cell), book.sheet_names[0]))
@@ -57,11 +67,25 @@ def read_submission(data: bytes, questions: Iterable[int]) -> Iterator[Submissio
             sheet.formulas = {place: formula for place, formula in sheet.formulas.items() if formula in needed}
         left = [area for problem in book.recalculate().skipped if (area := book.area(problem.cell, problem.sheet))]
         fresh = {
-            number: _given(book, cell, computed=True)
+            number: _compared(_given(book, cell, computed=True), answers[number])
             for number, cell in cells.items()
             if number in needs and cell and not any(_overlap(cell, area) for area in left)
         }
         yield Submission(stamp, id_shown, answers | fresh)
+
+
+def _unpacked_size(data: bytes) -> int:
+    with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):  # Book has the words for these
+        return sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    return 0
+
+
+def _compared(fresh: Given, stored: Given) -> Given:
+    """The file may be stale or forged, or our engine may differ from the student's spreadsheet."""
+    if not isinstance(stored.value, float):
+        return fresh
+    agrees = isinstance(fresh.value, float) and math.isclose(fresh.value, stored.value, rel_tol=1e-6)
+    return fresh if agrees else fresh._replace(doubt=_DIFFERS)
 
 
 def _named(book: Book, name: str) -> Area | None:
@@ -82,11 +106,11 @@ def _stamp(book: Book, sheet: str) -> str:
 
 def _given(book: Book, cell: Area | None, *, computed: bool) -> Given:
     if cell is None:
-        return Given(fault="The answer cell has been deleted.", needs_a_look=True)
+        return Given(None, _DELETED, _DELETED)
     value = book.read(cell)[0][0]
     # Libraries store nothing or 0 as a result, and a spreadsheet with no add-in stores #NAME?.
     if not computed and book.formula(*cell[:3]) and value in (None, "", 0, CellError("#NAME?")):
-        return Given(fault="The formula has no stored result, and could not be computed.", needs_a_look=True)
+        return Given(None, _NO_RESULT, _NO_RESULT)
     if isinstance(value, CellError):
         return Given(fault=f"The cell shows the error {value.code[:20]}.")
     return Given(value if isinstance(value, float) else as_text(value).strip()[:_LONGEST_TEXT] or None)

@@ -9,7 +9,7 @@ from qtsxl.classroom.wording import Filled
 from qtsxl.sheets.style import FONT, GREY, NAVY, PALE, RULE, Styles, new_workbook
 
 _CELL = {"text_wrap": True, "bottom": 1, "bottom_color": RULE, "align": "left", "indent": 1}
-_FIGURE = _CELL | {"text_wrap": False, "align": "right"}
+_FIGURE = _CELL | {"text_wrap": False, "align": "center", "indent": 0}
 _HEADING = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY}
 _LOOKS: dict[str, dict[str, Any]] = {
     "story": {"text_wrap": True, "font_size": 11, "bg_color": PALE, "align": "left", "indent": 1},
@@ -39,6 +39,9 @@ class Column(NamedTuple):
     heading: str
     width: float
     look: str = "text"
+
+
+ID, QUESTION = Column("id", 12, "id"), Column("question", 12, "figure")
 
 
 class Writer:
