@@ -1,7 +1,8 @@
 """What the models share whose arrivals come at independent gaps of any distribution."""
 
-from qtsxl.core import STATES, Curve, cached
+from qtsxl.core import STATES, Curve, QueueError, cached, show
 from qtsxl.distributions import Distribution
+from qtsxl.models.queue import is_stable
 from qtsxl.models.waits import Waiting
 from qtsxl.numerics.roots import find_crossing
 
@@ -14,6 +15,15 @@ class Renewal(Waiting):
     @cached
     def lam(self) -> float:  # type: ignore[override]
         return 1 / self.arrival.mean
+
+
+def require_longer_gaps(gap: float, work: float, what: str = "service time") -> None:
+    """Refuse a load of 1 or more on one server."""
+    if not is_stable(work, gap):
+        raise QueueError(
+            f"The mean {what} ({show(work)}) is not below the mean gap between arrivals ({show(gap)}), so the "
+            "queue grows for ever: make service faster, or arrivals rarer."
+        )
 
 
 def arrival_root(arrival: Distribution, rate: float) -> tuple[float, float]:

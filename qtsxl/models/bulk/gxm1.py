@@ -7,7 +7,8 @@ from qtsxl.core.units import CUSTOMERS
 from qtsxl.distributions import Distribution, Erlang
 from qtsxl.distributions.kinds import Interarrival
 from qtsxl.models.kinds import Count, ServiceRate
-from qtsxl.models.queue import Queue, require_stable
+from qtsxl.models.queue import Queue
+from qtsxl.models.renewal import require_longer_gaps
 from qtsxl.models.single_server.ladder import MAX_PHASES, Ladder
 from qtsxl.numerics.qbd import MatrixGeometric
 
@@ -39,7 +40,7 @@ class GXM1(Queue):
     size: GroupSize
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu, otherwise="smaller or rarer groups")
+        require_longer_gaps(self.arrival.mean, self.size / self.mu, "time to serve a group")
         require_size(self.size, MAX_PHASES, "customers in a group", "use smaller groups, or simulate with SIM")
 
     @cached

@@ -100,13 +100,15 @@ class MMCDELAY(Model):
     @measure("Mean length of the cycle", "E[T]", TIME)
     def MEAN(self) -> float:
         """The average time from when the servers go away until the system is empty after their return."""
-        return self.delay.mean + self.FULL_MEAN + self.DRAIN_MEAN
+        return math.inf if self.delay.mean == math.inf else self.delay.mean + self.FULL_MEAN + self.DRAIN_MEAN
 
     @measure("Variance of the cycle's length", "Var T", TIME_SQUARED)
     def VAR(self) -> float:
         """How widely the length spreads about its mean. A long delay leaves more to clear, which adds to it."""
+        if self.delay.var == math.inf:
+            return math.inf
         parts = self.delay.var + self.FULL_VAR + self.DRAIN_VAR
-        if not self.lam or parts == math.inf:
+        if not self.lam:
             return parts
         few, mean, per_job = self._overrun.order, self.delay.mean, self._falls.means[-1]
         chances, counts = arrivals_during(self.delay, self.lam, few + 1).pmf, np.arange(few)

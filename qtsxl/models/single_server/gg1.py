@@ -9,8 +9,7 @@ from qtsxl.core.units import PROBABILITY, TIME, TIME_SQUARED
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
 from qtsxl.models.kinds import Time
-from qtsxl.models.queue import require_stable
-from qtsxl.models.renewal import Renewal
+from qtsxl.models.renewal import Renewal, require_longer_gaps
 from qtsxl.models.single_server.ladder import MAX_PHASES
 from qtsxl.models.single_server.lindley import NeverWaits, OneLattice, PhaseService, PoissonArrivals, Solved
 from qtsxl.models.single_server.nth_wait import NthWait
@@ -34,7 +33,7 @@ Customer = Annotated[int, Number("Customer's number", "n", help="Customer 0 find
 
 def solve(arrival: Distribution, service: Distribution) -> Solved:
     """By the most exact method that applies."""
-    require_stable(1 / arrival.mean, 1 / service.mean, otherwise="longer gaps between arrivals")
+    require_longer_gaps(arrival.mean, service.mean)
     if 0 < service.phases <= MAX_PHASES:
         return PhaseService(arrival, service)
     if arrival.phases == 1:
@@ -70,7 +69,7 @@ class GG1(Renewal):
     service: ServiceTime
 
     def check(self) -> None:
-        require_stable(self.lam, 1 / self.mean_service, otherwise="longer gaps between arrivals")
+        require_longer_gaps(self.arrival.mean, self.mean_service)
 
     @property
     def mean_service(self) -> float:

@@ -6,8 +6,7 @@ from qtsxl.distributions import Constant, Distribution, arrivals_during
 from qtsxl.distributions.kinds import Interarrival
 from qtsxl.models.kinds import ArrivalRate, Count, ServiceRate
 from qtsxl.models.multi_server.gmc import GMC
-from qtsxl.models.queue import require_stable
-from qtsxl.models.renewal import FOUND
+from qtsxl.models.renewal import FOUND, require_longer_gaps
 
 _MEASURES = "Means, Waits, States, QN, ROOT, L_ARRIVAL, LQ_ARRIVAL, BUSY_MEAN, SERVICES_PN"
 # With nobody arriving, the gap is so many services long that every result has reached its limit.
@@ -42,7 +41,7 @@ class GM1(GMC):
     c = 1
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu, 1, "GMCK, which limits the room")
+        require_longer_gaps(self.arrival.mean, self.mean_service)
 
     @measure
     def BUSY_MEAN(self) -> float:

@@ -7,8 +7,7 @@ from qtsxl.core.units import PLAIN, Axis
 from qtsxl.distributions import Distribution, Erlang
 from qtsxl.distributions.kinds import Interarrival, PhaseServiceTime
 from qtsxl.models.kinds import Count, ServiceRate
-from qtsxl.models.queue import require_stable
-from qtsxl.models.renewal import FOUND, Renewal
+from qtsxl.models.renewal import FOUND, Renewal, require_longer_gaps
 from qtsxl.models.single_server.ladder import MAX_PHASES, Ladder
 from qtsxl.numerics.matrix_exponential import MatrixExponential
 from qtsxl.numerics.qbd import MatrixGeometric
@@ -38,7 +37,7 @@ class GPH1(Renewal):
     service: Annotated[Distribution, like(PhaseServiceTime, hint="GG1 takes any family")]
 
     def check(self) -> None:
-        require_stable(self.lam, 1 / self.mean_service, otherwise="longer gaps between arrivals")
+        require_longer_gaps(self.arrival.mean, self.mean_service)
         require_size(self.service.phases, MAX_PHASES, "stages of service", "use fewer, or GG1")
 
     @property
@@ -118,7 +117,7 @@ class GEK1(GPH1):
     stages: Stages
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu, otherwise="longer gaps between arrivals")
+        require_longer_gaps(self.arrival.mean, 1 / self.mu)
         require_size(self.stages, MAX_PHASES, "stages", "use fewer, or GG1 with the constant service that they near")
 
     @cached
