@@ -1,5 +1,6 @@
 """A workbook of worked examples: its contents, and a model's sheet for each, headed by the printed figures."""
 
+from functools import partial
 from io import BytesIO
 from typing import Any
 
@@ -24,7 +25,8 @@ def example_bytes(collection: Collection, menu: str, *, values: bool = False) ->
     _add_contents(workbook, collection, menu)
     for example in collection.examples:
         title = f"{example.name}: {example.title}"
-        page = Page(example.model, _with_units(example), example.name, title, example.story)
+        preface = partial(_add_figures, example.figures, values) if example.figures else None
+        page = Page(example.model, _with_units(example), example.name, title, example.story, preface)
         add_page(workbook, page, values=values)
     workbook.close()
     return stream.getvalue()
