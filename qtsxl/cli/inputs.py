@@ -35,7 +35,7 @@ class Inputs:
         """The refusal, with the place in its file of the entry that it speaks of."""
         match = re.search(r"entry (\d+) of (\w+)", str(refusal))
         if match and (source := self.sources.get(match[2])) and int(match[1]) <= len(source.table.rows):
-            return type(refusal)(f"{source.table.place(int(match[1]) - 1, source.columns[0])}: {refusal}")
+            return refusal.saying(f"{source.table.place(int(match[1]) - 1, source.columns[0])}: {refusal}")
         return refusal
 
 

@@ -8,6 +8,10 @@ class QueueError(ValueError):
 
     code = "#NUM!"
 
+    def saying(self, sentence: str) -> "QueueError":
+        """The same kind of refusal in other words."""
+        return type(self)(sentence)
+
 
 class Unreadable(QueueError):
     """An argument, or a file, cannot be read."""
@@ -21,6 +25,26 @@ class Missing(Unreadable):
 
 class Infinite(QueueError):
     """The true answer is infinite. A table shows the text `inf` in its place."""
+
+
+class CellError(QueueError):
+    """An error value, such as #N/A, in a cell that a formula was given. It passes on as it is."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.code = code
+
+    def saying(self, sentence: str) -> QueueError:
+        return self
+
+    def __str__(self) -> str:
+        return f"An input holds the error value {self.code}: mend that cell."
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, CellError) and other.code == self.code
+
+    def __hash__(self) -> int:
+        return hash(self.code)
 
 
 def show(number: float) -> str:

@@ -57,7 +57,7 @@ class Law(Kind):
         except QueueError as refusal:
             if where in str(refusal):
                 raise
-            raise type(refusal)(f"For {where}: {refusal}") from None
+            raise refusal.saying(f"For {where}: {refusal}") from None
         return law and self._admit(law, where)
 
     def _from_cells(self, grid: Grid, where: str) -> Distribution | None:

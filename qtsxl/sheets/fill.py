@@ -154,5 +154,5 @@ def refill_book(book: Book, skip: Collection[str] = ()) -> list[tuple[str, str]]
                 if found.form == VALUES:
                     statuses.append((name, _refill(sheet, found)))
             except QueueError as refusal:
-                raise type(refusal)(f"Sheet {name}: {refusal}") from None
+                raise refusal.saying(f"Sheet {name}: {refusal}") from None
     return statuses

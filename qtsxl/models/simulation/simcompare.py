@@ -71,7 +71,7 @@ class SIMCOMPARE(Sampled):
             return SIM(self.arrival, **own, **run)
         except QueueError as refusal:
             sentence = str(refusal).replace(" a patience,", "")
-            raise type(refusal)(f"In design {number}, {sentence[0].lower()}{sentence[1:]}") from None
+            raise refusal.saying(f"In design {number}, {sentence[0].lower()}{sentence[1:]}") from None
 
     def by_run(self, term: str) -> np.ndarray:
         try:

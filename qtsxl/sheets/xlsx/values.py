@@ -4,25 +4,7 @@ import math
 import re
 from typing import Any
 
-from qtsxl.core.errors import QueueError
-
-
-class CellError(QueueError):
-    """An error value, such as #N/A."""
-
-    def __init__(self, code: str) -> None:
-        super().__init__(code)
-        self.code = code
-
-    def __str__(self) -> str:
-        return f"An input holds the error value {self.code}: mend that cell."
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, CellError) and other.code == self.code
-
-    def __hash__(self) -> int:
-        return hash(self.code)
-
+from qtsxl.core.errors import CellError, QueueError
 
 Value = float | str | bool | CellError | None
 

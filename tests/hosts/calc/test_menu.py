@@ -18,6 +18,9 @@ def add_two_models(office, saved):
         office.named(sheet, "in_c").Value = c
         charts = [chart.EmbeddedObject.UsedRangeRepresentations for chart in sheet.Charts]
         found.append([office.values(office.named(sheet, "out_LQ"))[0][0], charts])
+        for condition in office.named(sheet, "out_CHECK").ConditionalFormat:
+            assert condition.StyleName.startswith("qtsxl") and "#" not in condition.getFormula1()
+        assert document.StyleFamilies.getByName("PageStyles")[sheet.PageStyle].ScaleToPagesX == 1
     office.save_as(document, saved)
     return document.Sheets.ElementNames, found
 

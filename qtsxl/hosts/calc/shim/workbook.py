@@ -12,6 +12,7 @@ from com.sun.star.uno import Exception as UnoException
 from qtsxl.hosts.calc.shim.editing import calculating_once, one_undo_step, unnoticed
 
 _CONTENTS = 1 | 2 | 4 | 16  # com.sun.star.sheet.CellFlags: values, dates, texts and formulas
+_PAGE_SETTINGS = ("IsLandscape", "Size", "LeftMargin", "RightMargin", "HeaderIsOn", "ScaleToPagesX", "ScaleToPagesY")
 _LARGEST_NAME = 5_000_000  # cells; a name for whole columns is the user's own, and none of our business
 
 
@@ -67,11 +68,27 @@ class Workbook:
         hidden = (PropertyValue(Name="Hidden", Value=True),)
         source = self._desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, hidden)
         try:
-            sheets = self._document.Sheets
-            index = sheets.importSheet(source, source.Sheets.getByIndex(0).Name, self._sheet.RangeAddress.Sheet + 1)
+            original, sheets = source.Sheets.getByIndex(0), self._document.Sheets
+            # Calc gives every file's conditional styles the same names, and the workbook's own would win.
+            for style in list(source.StyleFamilies.getByName("CellStyles")):
+                if style.Name.startswith("ConditionalStyle_"):
+                    style.Name = f"qtsxl {original.Name} {style.Name}"
+            sheet = sheets.getByIndex(sheets.importSheet(source, original.Name, self._sheet.RangeAddress.Sheet + 1))
+            sheet.PageStyle = self._page_style_like(source.StyleFamilies.getByName("PageStyles")[original.PageStyle])
         finally:
             source.close(True)
-        self._view.setActiveSheet(sheets.getByIndex(index))
+        self._view.setActiveSheet(sheet)
+        self._view.ShowGrid = False
+
+    def _page_style_like(self, original: Any) -> str:
+        """An imported sheet comes without its page style."""
+        styles = self._document.StyleFamilies.getByName("PageStyles")
+        if not styles.hasByName(original.Name):
+            style = self._document.createInstance("com.sun.star.style.PageStyle")
+            styles.insertByName(original.Name, style)
+            for name in _PAGE_SETTINGS:
+                setattr(style, name, getattr(original, name))
+        return original.Name
 
     def _referred_to(self, text: str) -> Any:
         for names in (self._sheet.NamedRanges, self._document.NamedRanges):
