@@ -34,7 +34,7 @@ def new_chart(workbook: Any, sheet: str, plot: Plot, points: list[Ref], drawn: l
     for i, (label, ref) in enumerate(zip(plot.series, points, strict=True)):
         series = {"name": label, "categories": _column(sheet, ref, 0), "values": _column(sheet, ref, 1)}
         if has_bars and not (lines and i):
-            chart.add_series(series | _bars(i, gap=15 if plot.style == "fit" else 50))
+            chart.add_series(series | _bars(i, plot))
         else:
             (lines or chart).add_series(series | _line(i, marked=plot.style in ("points", "fit")))
     if lines:
@@ -75,10 +75,11 @@ def _y_axis(plot: Plot, drawn: list[float]) -> dict[str, Any]:
     return axis
 
 
-def _bars(i: int, gap: int) -> dict[str, Any]:
+def _bars(i: int, plot: Plot) -> dict[str, Any]:
     colour = SERIES[i % len(SERIES)]
     # The border keeps a bar in sight when the table steps over many numbers.
-    return {"fill": {"color": colour}, "border": {"color": colour, "width": 0.75}, "gap": gap}
+    border = {"none": True} if plot.named else {"color": colour, "width": 0.75}
+    return {"fill": {"color": colour}, "border": border, "gap": 15 if plot.style == "fit" else 50}
 
 
 def _line(i: int, marked: bool) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from qtsxl.sheets.layout.page import PAGE_END
 
 # A page's height over its width, inside the margins, for the worse of A4 and Letter.
 _PORTRAIT, _LANDSCAPE = 1.27, 0.65
+_SQUEEZE = 1.2  # smaller print is better than a second page with a few rows
 _SPARE_COLUMNS, _MOST_COLUMNS = 2, 32
 
 
@@ -25,6 +26,8 @@ def set_up_printing(sheet: Any, layout: Layout, results: Mapping[tuple[int, int]
     pixels = sum(layout.widths.get(column, COLUMN_PIXELS) for column in range(1, width))
     landscape = rows <= pixels * _LANDSCAPE / ROW_PIXELS
     per_page = max(layout.page.height, int(pixels * (_LANDSCAPE if landscape else _PORTRAIT) / ROW_PIXELS))
+    if per_page < rows <= _SQUEEZE * per_page:
+        per_page = rows
     pages = math.ceil(rows / per_page)
     height = min(pages * per_page, max(rows, *(ref.below for ref in tables)))
     sheet.print_area(0, 0, height - 1, width - 1)

@@ -1,6 +1,7 @@
 """The look that all our workbooks share, and a workbook whose bytes depend only on its content."""
 
 from datetime import datetime
+from functools import cached_property
 from io import BytesIO
 from typing import Any
 
@@ -18,6 +19,7 @@ _PARTS: dict[str, dict[str, Any]] = {
     "heading": {"font_size": 9, "bold": True, "font_color": NAVY, "bg_color": PALE, "align": "right"},
     "last": {"bold": False, "font_color": GREY, "bottom": 1, "bottom_color": RULE},
     "muted": {"font_size": 9, "font_color": GREY},
+    "faint": {"font_color": RULE},
     "symbol": {"italic": True, "font_color": GREY, "align": "right", "indent": 1},
     "unit": {"font_size": 9, "font_color": GREY, "align": "left", "indent": 1},
     "link": {"font_color": SERIES[0], "underline": 1},
@@ -39,13 +41,15 @@ _PARTS: dict[str, dict[str, Any]] = {
     "right": {"align": "right"},
     "indented": {"align": "left", "indent": 2},
     "wrapped": {"text_wrap": True, "valign": "top"},
-    # For conditional formats.
+}
+# For conditional formats, which change only what they name.
+_OVERLAYS: dict[str, dict[str, Any]] = {
     "refused": {"font_color": "#A11D1D", "bg_color": "#FDECEA"},
     "stale": {"font_color": "#9AA3AE", "italic": True},
-    "quiet": {"bg_color": PALE},
+    "stale_status": {"font_color": "#9AA3AE", "bg_color": PALE},
     "faint": {"font_color": "#9AA3AE"},
     "unseen": {"font_color": "#FFFFFF"},
-    "unused": {"font_color": "#C9D1DB", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"},
+    "input": {key: value for key, value in _PARTS["input"].items() if key != "align"},
     "huge": {"num_format": "0.000E+00"},
     "wide_interval": {"num_format": '"± "0.0E+00'},
     "negative": {"num_format": "0.00000"},
@@ -59,20 +63,21 @@ class Styles:
 
     def __init__(self, workbook: Any) -> None:
         self._workbook = workbook
-        self._made: dict[tuple[str, bool], Any] = {}
+        self._made: dict[str, Any] = {}
 
     def __getitem__(self, words: str) -> Any:
-        return self._format(words, overlay=False)
-
-    def overlay(self, words: str) -> Any:
-        """For a conditional format, which changes only what the words name."""
-        return self._format(words, overlay=True)
-
-    def _format(self, words: str, overlay: bool) -> Any:
-        if (words, overlay) not in self._made:
+        if words not in self._made:
             properties = {key: value for word in words.split() for key, value in _PARTS[word].items()}
-            self._made[words, overlay] = self._workbook.add_format(properties if overlay else FONT | properties)
-        return self._made[words, overlay]
+            self._made[words] = self._workbook.add_format(FONT | properties)
+        return self._made[words]
+
+    @cached_property
+    def overlays(self) -> dict[str, Any]:
+        """Numbered alike in every workbook, since Calc matches them by number when a sheet is copied across."""
+        formats = {name: self._workbook.add_format(properties) for name, properties in _OVERLAYS.items()}
+        for format in formats.values():
+            format._get_dxf_index()
+        return formats
 
 
 class _Sheet(Worksheet):

@@ -20,7 +20,7 @@ from qtsxl.sheets.writer import write_sheet
 
 MAX_TABLE_CELLS = 100_000  # in one block of inputs or results
 
-_LONGEST_SHORT_TEXT = 48
+_PHRASE = re.compile(r"[ (]")  # a text that is more than a word may grow long with other inputs
 _SHEET_NAME = re.compile(r"(?!')[^\[\]:*?/\\]{1,31}(?<!')")
 
 
@@ -84,7 +84,7 @@ def _evaluate(plan: Plan, page: Page) -> Evaluation:
         for axis, count in columns.extents(table):
             grown |= plan.make_room({axis: int(evaluation[count][0][0])})
     texts = [name for name, measure in plan.measures.items() if measure.shape is Shape.TEXT]
-    plan.long_texts = {name for name in texts if len(str(evaluation[f"out_{name}"][0][0])) > _LONGEST_SHORT_TEXT}
+    plan.long_texts = {name for name in texts if _PHRASE.search(str(evaluation[f"out_{name}"][0][0]))}
     if not grown and not plan.long_texts:
         return evaluation
     _require_room(plan)

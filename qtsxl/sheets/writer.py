@@ -52,11 +52,11 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
     _size(sheet, layout)
     for hint in layout.hints:
         sheet.data_validation(*_corners(hint.ref), validation(hint))
-    for (words, condition), refs in layout.rules.items():
+    for (look, condition), refs in layout.rules.items():
         addressed = _with_addresses(condition, layout)
         for ref in _joined(refs):
             criteria = "=" + addressed.replace("{}", ref.corner)
-            rule = {"type": "formula", "criteria": criteria, "format": styles.overlay(words)}
+            rule = {"type": "formula", "criteria": criteria, "format": styles.overlays[look]}
             sheet.conditional_format(*_corners(ref), rule)
     for frame, plot in layout.charts.items():
         drawn = [results.get(place) for ref in plot.series.values() for place in ref.places()]
@@ -64,8 +64,6 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
         gap = _GAP_PIXELS * (frame.column > LABEL)
         chart.set_size({"width": frame.width * COLUMN_PIXELS - gap, "height": frame.height * ROW_PIXELS - 8})
         sheet.insert_chart(*frame[:2], chart, {"x_offset": gap, "object_position": 2, "description": plot.title})
-    first_input = layout.names[layout.typed[0]]
-    sheet.set_selection(*(first_input[:2] if first_input.column < RIGHT else (0, 0)) * 2)
     set_up_printing(sheet, layout, results)
     return sheet
 
@@ -105,6 +103,7 @@ def _joined(refs: list[Ref]) -> list[Ref]:
 
 def _size(sheet: Any, layout: Layout) -> None:
     sheet.hide_gridlines(2)
+    sheet.set_zoom(85 if RIGHT in layout.widths else 90)  # for a laptop; further out where tables lie beside the panel
     sheet.set_default_row(ROW_PIXELS * 0.75)
     sheet.set_row_pixels(0, _TITLE_PIXELS)
     sheet.set_column_pixels(0, 0, MARGIN_PIXELS)

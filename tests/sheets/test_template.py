@@ -80,6 +80,7 @@ def test_several_pages_keep_their_own_names_words_and_inputs():
         ([Page("MMC"), Page("MMC")], "a name of its own"),
         ([Page("MMC", {"lam": [1, 2]})], "one value for lam"),
         ([Page("JACKSON", {"lam": [[1, 2], [3, 4]]})], "one row or one column"),
+        ([Page("MG1", {"service": f"empirical(data={[1.5] * 9000})"})], "characters in one cell"),
         ([Page("JACKSON", {"lam": [1] * 400})], "qtsxl run"),
     ],
 )
@@ -175,3 +176,12 @@ def test_the_histogram_counts_every_value_against_the_fit():
     assert [row[2] for row in rows] == [5, 1, 1, 0, 1, 0, 0, 1, 0, 0, 0, 1]
     assert rows[0][3] == close(10 * (1 - math.exp(-2 / 4.3)))
     assert sum(row[3] for row in rows) == close(10)
+
+
+def test_conditional_formats_survive_copying_a_sheet_between_workbooks_in_calc():
+    """Calc matches their styles by number, and drops any name in their conditions."""
+    parts = [ZipFile(BytesIO(template(model))) for model in ("MMC", "SIM")]
+    first, second = (re.search("<dxfs.*</dxfs>", part.read("xl/styles.xml").decode())[0] for part in parts)
+    assert re.sub(r'numFmtId="\d+"', "", first) == re.sub(r'numFmtId="\d+"', "", second)
+    conditions = re.findall("<formula>(.*?)</formula>", parts[0].read("xl/worksheets/sheet1.xml").decode())
+    assert conditions and not any("_" in condition for condition in conditions)

@@ -28,7 +28,8 @@ def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> list[Ref]:
         # The gap between tables serves as the spare column of a matrix that comes last.
         width = 1 + sum(_width(plan, entry) for entry in entries) - isinstance(entries[-1].kind, Matrix)
         title = f"INPUTS BY {axis.name.upper()}"
-        own_lines = lines if any(isinstance(entry.kind, Vector) for entry in entries) or not bodies else 1
+        has_vector = any(isinstance(entry.kind, Vector) for entry in entries)
+        own_lines = max(lines if has_vector or not bodies else 1, frames.lines_for([axis.name]))
         bodies.append(body := frames.add_frame(layout, flow, title, own_lines, plan.room(axis), width))
         index = frames.column_of(body, 0)
         frames.add_heading(layout, index, axis.name.capitalize())
@@ -56,7 +57,7 @@ def _tables(plan: Plan) -> list[tuple[Axis, list[Entry]]]:
             tables.append((axis, [entry]))
         else:
             shared.append(entry)
-    return tables
+    return sorted(tables, key=lambda table: any(isinstance(entry.kind, Matrix) for entry in table[1]))
 
 
 def _width(plan: Plan, entry: Entry) -> int:
@@ -109,5 +110,6 @@ def add_conversions(layout: Layout, plan: Plan, left: int) -> None:
     for offset, entry in enumerate(entry for entry in block_entries(plan) if entry.converts):
         block = layout.names[entry.name]
         used = layout.names[entry.converted] = block._replace(column=left + offset)
-        frames.add_heading(layout, used, f"{entry.param.name} as used", entry.kind.unit)
+        layout.put(used.at(-2), f"{entry.param.name} as used", "heading")
+        layout.put(used.at(-1), units.words(entry.kind.unit), "heading last")
         layout.fill(used, [[units.converted(entry, block.at(i).corner)] for i in range(block.height)], "muted right")

@@ -95,7 +95,9 @@ def add_columns(
     layout: Layout, plan: Plan, flow: Flow, title: str, key: str, terms: dict[str, str], axis: Axis, lines: int
 ) -> list[Ref]:
     """A table of column terms, given by the names that they are to have. Its first column numbers the rows."""
-    body = frames.add_frame(layout, flow, title, lines, plan.room(axis) + 1, 1 + len(terms))
+    body = frames.add_frame(
+        layout, flow, title, max(lines, frames.lines_for([axis.name])), plan.room(axis) + 1, 1 + len(terms)
+    )
     body = body._replace(height=body.height - 1)
     calls = [plan.call(term) for term in terms.values()]
     # A vector input is as long as its block, so only measures tell the length.
@@ -124,7 +126,9 @@ def add_columns(
 def _add_block(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
     (name,), (down, across) = table.names, table.axes
     meaning, call = plan.meaning(name), plan.call(name)
-    body = frames.add_frame(layout, flow, meaning.label, 1, plan.room(down) + 1, 1 + plan.room(across))
+    body = frames.add_frame(
+        layout, flow, meaning.label, frames.lines_for([down.name]), plan.room(down) + 1, 1 + plan.room(across)
+    )
     rows = Ref(body.row, body.column, body.height - 1)
     columns = Ref(body.row - 1, body.column + 1, 1, body.width - 1)
     frames.add_heading(layout, rows, down.name.capitalize())

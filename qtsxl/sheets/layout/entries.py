@@ -10,6 +10,7 @@ import numpy as np
 
 from qtsxl.core.arrays import Matrix, Vector
 from qtsxl.core.cells import Grid, as_grid, is_blank, is_range, only_cell
+from qtsxl.core.errors import require_size
 from qtsxl.core.kinds import Kind, Number
 from qtsxl.core.model import Spec
 from qtsxl.core.params import Param
@@ -18,6 +19,8 @@ from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Law
 
 SAMPLE = Axis("row", room=500)
+
+_LONGEST_TEXT = 30_000  # a cell holds 32,767
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +103,9 @@ class Entry:
 
 def _as_cell(value: Any) -> Any:
     if isinstance(value, Distribution):
-        return value.text
+        value = value.text
+    if isinstance(value, str):
+        require_size(len(value), _LONGEST_TEXT, "characters in one cell", "give the values as a range, or as @FILE")
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):

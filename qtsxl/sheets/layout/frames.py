@@ -52,6 +52,7 @@ def column_of(body: Ref, index: int) -> Ref:
 
 def add_heading(layout: Layout, column: Ref, text: str, unit: Unit | None = None) -> None:
     for above, line in enumerate(reversed(wrapped(text)), start=2):
+        assert layout.cells[column.at(-above)[:2]].style == "heading", f"{text} needs more lines"
         layout.put(column.at(-above), line, "heading")
     layout.put(column.at(-1), (unit and units.words(unit)) or None, "heading last")
 

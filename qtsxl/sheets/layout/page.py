@@ -77,7 +77,7 @@ def _add_status(layout: Layout, plan: Plan, row: int) -> int:
     if fault := guards.first_fault(layout, plan):
         check = f'IF({fault}="",{check},{fault})'
     layout.name_computed(STATUS, layout.put(banner.at(0, 1), Formula(check), "status"))
-    layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale quiet")
+    layout.style_when(banner, f'{frames.CHANGED}="{VALUES}"', "stale_status")
     layout.style_when(banner, f'{STATUS}<>"OK"', "refused")
 
     values, live = (quoted(_NOTICES[form]) for form in (VALUES, LIVE))
@@ -94,9 +94,7 @@ def _beside_charts(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[l
     chart_frames = [Ref(top + i * CHART_HEIGHT, RIGHT, CHART_HEIGHT, CHART_WIDTH) for i in range(charts)]
     flow = Flow(row + 1, LABEL, _PAGE_WIDTH, avoid=chart_frames[-1] if charts else None)
     short, tall = _by_height(plan, columns.tables_of(plan))
-    shown = _add_tables(layout, plan, flow, short, 1)
-    shown |= _add_tables(layout, plan, Flow(top, max(layout.edge, PAGE_END) + 1, _ENDLESS), tall, 1)
-    return chart_frames, flow, shown
+    return chart_frames, flow, _add_tables(layout, plan, flow, short + tall, 1)
 
 
 def _beside_tables(layout: Layout, plan: Plan, top: int, charts: int) -> tuple[list[Ref], Flow, views.Shown]:

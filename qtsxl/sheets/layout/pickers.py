@@ -40,8 +40,8 @@ def add_picker(layout: Layout, entry: Entry, row: int) -> int:
     for i, (down, label_column, column) in enumerate(_PLACES):
         style = "indented" if label_column == LABEL else "muted right"
         label = layout.put(Ref(row + down, label_column), Formula(f'IFERROR({looked_up(2 + i)}&"","")'), style)
-        own = layout.put(Ref(row + down, column), values[i] if i < len(values) else None, "input")
-        layout.style_when(own, f'{label}=""', "unused")
+        own = layout.put(Ref(row + down, column), values[i] if i < len(values) else None, "faint right")
+        layout.style_when(own, f'{label}<>""', "input")
         layout.hints.append(Hint(own, "Parameter", _HOW))
         # A number becomes text with the local decimal mark.
         pieces += [f'IF({label}="","",IF(ISNUMBER({own}),SUBSTITUTE({own}&"",",","."),{own}))', looked_up(6 + i)]

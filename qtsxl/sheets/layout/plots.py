@@ -1,7 +1,7 @@
 """The points that the charts draw, copied from the tables.
 
 Excel plots an empty text as 0, and Calc cannot bind a chart to a range that changes its size. So where a
-table is blank the point before repeats, which draws nothing new. A line with no point at all gets #N/A.
+table is blank the point before repeats, which draws nothing new. A chart with no point at all gets #N/A.
 """
 
 from qtsxl.sheets.layout.grid import Formula, Layout, Plot, Ref
@@ -27,13 +27,14 @@ def _bars(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:
 
     A bar of no height draws nothing, but makes the axis reach 0, whichever way the others point.
     """
-    padding = [('""', "0")] * (plot.named and plot.style == "bars")
-    rows = [("0", "0"), *padding]
+    nothing = str(start.at(0, 1))
+    padding = [('""', nothing)] * (plot.named and plot.style == "bars")
+    rows = [("0", f"IF(COUNT({source})=0,NA(),0)"), *padding]
     for i in range(source.height):
         x, y = plot.x.at(i).corner, source.at(i).corner
         otherwise = '""' if plot.named else start.at(i).corner
-        rows.append((f'IF({x}="",{otherwise},{x})', f"IF(ISNUMBER({y}),{y},0)"))
-    return rows + (padding if plot.named else [(start.at(source.height).corner, "0")])
+        rows.append((f'IF({x}="",{otherwise},{x})', f"IF(ISNUMBER({y}),{y},{nothing})"))
+    return rows + (padding if plot.named else [(start.at(source.height).corner, nothing)])
 
 
 def _line(plot: Plot, source: Ref, start: Ref) -> list[tuple[str, str]]:
