@@ -78,6 +78,8 @@ def workbook_bytes() -> bytes:
         sheet.write_row(row, 2, values, styles["input"])
     for column, width in enumerate([2, 30, 14, 14, 14, 48]):
         sheet.set_column(column, column, width)
+    for row in (0, 3):
+        sheet.set_row_pixels(row, 36)
     sheet.hide_gridlines(2)
     sheet.fit_to_pages(1, 1)
     workbook.close()
@@ -95,12 +97,12 @@ def _write_checks(sheet: Any, styles: Styles) -> int:
         sheet.write(f"F{top}", f"={check.formula}", styles["muted indented"])
         if len(check.right) > 1 or "{" in check.formula:
             area = f"C{top}:C{top + len(check.right) - 1}"
-            sheet.write_dynamic_array_formula(area, f"={check.formula}", styles["right"], "")
+            sheet.write_dynamic_array_formula(area, f"={check.formula}", styles["number"], "")
         else:
-            sheet.write_formula(f"C{top}", f"={check.formula}", styles["right"], "")
+            sheet.write_formula(f"C{top}", f"={check.formula}", styles["number"], "")
         for row, right in enumerate(check.right, start=top):
             same = _agreement(row, right)
-            sheet.write(f"D{row}", right, styles["right"])
+            sheet.write(f"D{row}", right, styles["number"])
             sheet.write_formula(f"E{row}", f'=IF(IFERROR({same},FALSE),"ok","wrong")', styles["result right"], "")
         top += len(check.right)
     return top - 1

@@ -9,6 +9,7 @@ The workbooks go into the folder qtsxl of your documents. No file is ever replac
 
 import argparse
 import os
+from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     elif args.model:
         path = _write_template(folder, registry.model(args.model).spec.id, values=programs.lacks_live_formulas())
     else:
-        path = _library(folder / f"library-{__version__}", values=programs.lacks_live_formulas())
+        path = _library(folder, values=programs.lacks_live_formulas())
     program = programs.show(path)
     print(f"Opening {path} in {program}." if program else f"The workbook is {path}: open it in Excel or Calc.")
 
@@ -48,10 +49,13 @@ def run(args: argparse.Namespace) -> None:
 def _library(folder: Path, values: bool) -> Path:
     from qtsxl.sheets.library import MENU, write_library
 
-    if (folder / MENU).exists():  # it is written last
-        return folder / MENU
+    # The menu is written last. A folder without one was interrupted, and may hold the user's changes.
+    candidates = (folder / name for name in _numbered(f"library-{__version__}"))
+    library = next(path for path in candidates if (path / MENU).exists() or not path.exists())
+    if library.exists():
+        return library / MENU
     with progress("Writing the library, this once") as report:
-        return write_library(folder, values=values, jobs=min(os.cpu_count() or 1, 4), progress=report)
+        return write_library(library, values=values, jobs=min(os.cpu_count() or 1, 4), progress=report)
 
 
 def _write_template(folder: Path, id: str, values: bool) -> Path:
@@ -61,7 +65,11 @@ def _write_template(folder: Path, id: str, values: bool) -> Path:
 
 
 def _write_new(folder: Path, stem: str, data: bytes) -> Path:
-    paths = (folder / f"{stem}{f' ({n})' * (n > 1)}.xlsx" for n in count(1))
+    paths = (folder / f"{name}.xlsx" for name in _numbered(stem))
     path = next(path for path in paths if not path.exists())
     write_file(path, data)
     return path
+
+
+def _numbered(name: str) -> Iterator[str]:
+    return (name if n == 1 else f"{name} ({n})" for n in count(1))

@@ -72,7 +72,7 @@ def _worker_command(listing: str) -> list[str] | None:
     if package is None:
         return None
     for root in _user_folders() if package[1] == "USER" else _shared_folders():
-        for settings in (root / "uno_packages/cache" / unquote(package[2])).glob("pythonpath/**/settings.json"):
+        for settings in (root / "cache" / unquote(package[2])).glob("pythonpath/**/settings.json"):
             try:
                 return json.loads(settings.read_text(encoding="utf-8"))["worker"]
             except (OSError, ValueError, LookupError):
@@ -85,11 +85,15 @@ def _user_folders() -> list[Path]:
         Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "libreoffice/4"),
         Path(os.environ.get("APPDATA") or Path.home() / "Library/Application Support", "LibreOffice/4"),
     ]
-    if chosen := os.environ.get("UserInstallation"):  # noqa: SIM112 (LibreOffice's own spelling)
-        profiles.insert(0, Path(url2pathname(urlsplit(chosen).path)))
-    return [profile / "user" for profile in profiles]
+    return [profile / "user/uno_packages" for profile in _chosen("UserInstallation") or profiles]
 
 
 def _shared_folders() -> list[Path]:
     program = office.find_program("unopkg")
-    return [program.resolve().parents[1] / folder for folder in ("share", "Resources")] if program else []
+    folders = [program.resolve().parents[1] / folder for folder in ("share", "Resources")] if program else []
+    return _chosen("UNO_SHARED_PACKAGES") or [folder / "uno_packages" for folder in folders]
+
+
+def _chosen(variable: str) -> list[Path]:
+    """The environment may move a folder of LibreOffice's, by a URL."""
+    return [Path(url2pathname(urlsplit(os.environ[variable]).path))] if os.environ.get(variable) else []

@@ -3,10 +3,11 @@ from pathlib import Path
 
 import pytest
 
+from qtsxl import __version__
 from qtsxl.hosts import programs
 from qtsxl.hosts.calc import office
 from qtsxl.hosts.excel import install
-from qtsxl.sheets import fill
+from qtsxl.sheets import fill, library
 from qtsxl.sheets.xlsx import Book
 from tests.cli.running import qtsxl
 
@@ -54,3 +55,13 @@ def test_with_no_program_the_workbook_is_still_written(started, tmp_path, monkey
 def test_an_unknown_model_writes_nothing(started, tmp_path):
     assert "There is no model" in qtsxl("open", "NOPE", "--folder", tmp_path).refusal
     assert not list(tmp_path.iterdir())
+
+
+def test_the_library_is_written_once_and_never_over_an_interrupted_one(started, tmp_path, monkeypatch):
+    monkeypatch.setattr(library, "library_files", lambda values: {library.MENU: lambda: b"menu"})
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+    (tmp_path / f"library-{__version__}").mkdir()
+    menu = tmp_path / f"library-{__version__} (2)" / library.MENU
+    assert str(menu) in qtsxl("open", "--folder", tmp_path).text and menu.read_bytes() == b"menu"
+    menu.write_text("mine")
+    assert str(menu) in qtsxl("open", "--folder", tmp_path).text and menu.read_text() == "mine"

@@ -49,6 +49,8 @@ class Com:
         return map(to_python, self.target.vba_items())
 
     def _get(self, name, args=(), named=None):
+        while args and args[-1] is None:
+            args = args[:-1]
         named = {key.lower(): to_vba(value) for key, value in (named or {}).items() if value is not None}
         try:
             return to_python(self.target.vba_get(name, [to_vba(arg) for arg in args], named))
@@ -106,6 +108,7 @@ def xlwings():
         for name in pywin32:
             del sys.modules[name]
     server.loop.close()
+    windows.get_excel_hwnds = lambda: iter([1])  # the desktop has one Excel
     xw.engines.add(xw.Engine(impl=windows.engine))
     xw.engines.active = xw.engines["excel"]
     xw.func, xw.arg, xw.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
