@@ -13,11 +13,11 @@ from com.sun.star.connection import NoConnectException
 def connect(pipe):
     local = uno.getComponentContext()
     resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
-    for _ in range(1200):
+    for _ in range(6000):
         try:
             return resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
         except NoConnectException:
-            time.sleep(0.1)
+            time.sleep(0.02)
     raise TimeoutError("Calc did not start")
 
 

@@ -56,16 +56,25 @@ class Calc:
 
 @contextmanager
 def running_calc(addin, headless=True, **environment):
-    with scratch_profile(addin) as profile:
-        pipe, env = f"qtsxl{os.urandom(8).hex()}", office.environment() | environment
-        flags = ["--norestore", "--nologo", f"--accept=pipe,name={pipe};urp;", *["--headless"] * headless]
-        soffice = subprocess.Popen([office.find_program(), profile, *flags], env=env, start_new_session=True)
-        command = [uno_python(), Path(__file__).with_name("driver.py"), pipe]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=env) as driver:
-            try:
-                yield Calc(profile, driver, soffice)
-            finally:
-                driver.kill()
-                with suppress(ProcessLookupError):
-                    os.killpg(soffice.pid, signal.SIGKILL)  # the group that was started above, worker included
-                soffice.wait()
+    with scratch_profile(addin) as profile, started(profile, headless, **environment) as calc:
+        yield calc
+
+
+@contextmanager
+def started(profile, headless=True, **environment):
+    pipe, env = f"qtsxl{os.urandom(8).hex()}", office.environment() | environment
+    flags = ["--norestore", "--nologo", "--nolockcheck", f"--accept=pipe,name={pipe};urp;", *["--headless"] * headless]
+    soffice = subprocess.Popen(
+        [office.find_program(), profile, *flags], env=env, stderr=subprocess.DEVNULL, start_new_session=True
+    )
+    command = [uno_python(), Path(__file__).with_name("driver.py"), pipe]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=env) as driver:
+        try:
+            yield Calc(profile, driver, soffice)
+        finally:
+            driver.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(soffice.pid, signal.SIGKILL)  # the group that was started above, worker included
+            soffice.wait()
+            for socket in Path(tempfile.gettempdir()).glob(f"OSL_PIPE_*_{pipe}"):
+                socket.unlink()
