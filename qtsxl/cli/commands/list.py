@@ -5,6 +5,7 @@ underscore, such as MMC_ or _SERVERS, lists formulas.
 """
 
 import argparse
+import re
 
 from qtsxl.cli.options import add_json
 from qtsxl.cli.output import print_json, print_table
@@ -21,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     words = [word.casefold() for word in args.words]
-    models = [cls for cls in registry.models() if all(word in _searched(cls) for word in words)]
+    models = [cls for cls in registry.models() if all(_mentions(cls, word) for word in words)]
     if models and "_" not in "".join(words):
         _print_models(models, args.json)
         return
@@ -38,9 +39,12 @@ def run(args: argparse.Namespace) -> None:
         print_table((formula.signature, formula.meaning.label) for formula in formulas)
 
 
-def _searched(cls: type[Model]) -> str:
+def _mentions(cls: type[Model], word: str) -> bool:
+    """Anywhere in the id, but only at the start of a word elsewhere: "hang" is not in "changes"."""
     spec = cls.spec
-    return " ".join([spec.id, spec.title, registry.category_of(cls).title, spec.description, spec.source]).casefold()
+    text = " ".join([spec.title, registry.category_of(cls).title, spec.description, spec.source]).casefold()
+    start = r"\b" if word[:1].isalpha() else ""
+    return word in spec.id.casefold() or bool(re.search(start + re.escape(word), text))
 
 
 def _print_models(models: list[type[Model]], as_json: bool) -> None:

@@ -122,14 +122,41 @@ def _value(book: Book, area: Area) -> Any:
 
 def _print_results(book: Book, sheet: str, areas: dict[str, Area]) -> None:
     print(shown(sheet))
-    rows = []
-    for name, area in list(areas.items())[:_RESULTS_SHOWN]:
-        formula = [] if name != area.address else [f"={book.formula(sheet, area.top, area.left)}"]
-        rows.append([name, *formula, _brief(_value(book, area))])
+    listed = dict(list(areas.items())[:_RESULTS_SHOWN])
+    if any(name != area.address for name, area in listed.items()):
+        rows = _model_rows(book, sheet, listed)
+    else:
+        rows = [
+            [name, f"={book.formula(sheet, area.top, area.left)}", _brief(_value(book, area))]
+            for name, area in listed.items()
+        ]
     print_table(rows, indent="  ")
     if len(areas) > _RESULTS_SHOWN:
         print(f"  ... and {len(areas) - _RESULTS_SHOWN:,} more: --json gives them all.")
     print()
+
+
+def _model_rows(book: Book, sheet: str, results: dict[str, Area]) -> list[list[str]]:
+    """Inputs and results in the sheet's order, with the words beside them: a bare number would hide its unit."""
+    named = [(area, name) for name, area in results.items()]
+    for name in book.names(sheet):
+        area = book.area(name, sheet) if name.lower().startswith(("in_", "arg_")) else None
+        if area and area.size == 1 and _value(book, area) not in (None, ""):
+            named.append((area, name if name.lower().startswith("in_") else ""))
+    rows = []
+    for area, name in sorted(named, key=lambda entry: (entry[0].size > 1, entry)):
+        label, words = "", [_brief(_value(book, area))]
+        if area.size == 1:
+            margin = book.area(f"halfwidth_{name.partition('_')[2]}", sheet)
+            if margin and isinstance(halfwidth := _value(book, margin), float) and halfwidth:
+                words.append(f"± {halfwidth:.2g}")
+            end = margin.right if margin and margin.top == area.top else area.right
+            row = book.read(area._replace(left=1, right=end + 1))[0]
+            label = next((cell for cell in row[: area.left - 1] if isinstance(cell, str) and cell), "")
+            if isinstance(row[-1], str):
+                words.append(row[-1])
+        rows.append([name, label, " ".join(words)])
+    return rows
 
 
 def _brief(value: Any) -> str:

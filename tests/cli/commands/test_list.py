@@ -17,3 +17,8 @@ def test_formulas():
 
 def test_a_misspelt_word():
     assert "did you mean erlang?" in qtsxl("list", "erlnag").refusal.lower()
+
+
+def test_a_word_is_not_found_inside_another():
+    found = {entry["model"] for entry in qtsxl("list", "hang", "--json").json}
+    assert "ERLANGA" in found and "MTMC" not in found  # its title has "change"

@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pytest
 from pytest import approx
@@ -91,3 +93,11 @@ def test_a_values_sheet_takes_formulas_in_and_gives_results_out(path):
     assert values(solve_with("=MMC_SERVERS_WQ(0.1,6,3)")[1], "Mine!A1") == approx(4)
     text, book = solve_with("=MyMacro()")
     assert "not refilled" in text and values(book, "MMC!out_LQ") == approx(8 / 9)
+
+
+def test_a_template_is_printed_with_its_inputs_words_and_units(path):
+    timed = {"lam": 6, "unit_lam": "per hour", "mu": 20, "unit_mu": "minutes each", "c": 3, "units_shown": "minutes"}
+    path.write_bytes(workbook_bytes([Page("MMC", timed), Page("SIM")]))
+    lines = [" ".join(line.split()) for line in qtsxl("solve", path).text.splitlines()]
+    assert "in_mu Service rate, one server 20 minutes each" in lines and "out_WQ Mean wait 8.888889 minutes" in lines
+    assert any(re.fullmatch(r"out_WQ Mean wait 2\.\d+ ± 0\.\d+ time units", line) for line in lines)
