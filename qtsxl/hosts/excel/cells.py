@@ -1,11 +1,10 @@
 """Excel's cell values on their way to a formula, and back. It needs no xlwings."""
 
 import math
-from functools import cache
 from typing import Any
 
 from qtsxl.core.cells import Grid
-from qtsxl.core.errors import QueueError, Unreadable
+from qtsxl.core.errors import CellError, QueueError, Unreadable
 from qtsxl.models import registry
 
 # As VBA's CVErr takes them.
@@ -25,16 +24,6 @@ _LEFT_OUT = 0x80020004 - 2**32
 _CODES = {number: code for code, number in ERROR_NUMBERS.items()}
 
 
-class HeldError(QueueError):
-    """The error value in an argument's cell, which passes on to the result."""
-
-
-@cache
-def held_error(code: str) -> HeldError:
-    """The code belongs to the class, because a refusal is raised anew, by its class, to be reworded."""
-    return type("HeldError", (HeldError,), {"code": code})(f"An input holds the error value {code}: mend that cell.")
-
-
 def from_com(value: Any) -> Any:
     """One cell, or rows of them."""
     if not isinstance(value, tuple):
@@ -47,7 +36,7 @@ def _cell(cell: Any) -> Any:
     if type(cell) is not int:
         return cell
     if 2000 <= cell - _FIRST_ERROR < 2100:
-        return held_error(_CODES.get(cell - _FIRST_ERROR, "#VALUE!"))  # no function may return #SPILL! and its like
+        return CellError(_CODES.get(cell - _FIRST_ERROR, "#VALUE!"))  # no function may return #SPILL! and its like
     return None if cell == _LEFT_OUT else cell
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlwings as xw
 
-from qtsxl.core.errors import QueueError
+from qtsxl.core.errors import CellError, QueueError
 from qtsxl.core.formula import Formula
 from qtsxl.hosts.excel import cells
 from qtsxl.models import registry
@@ -17,7 +17,7 @@ from qtsxl.models import registry
 def _read(rows: Any) -> Any:
     if rows is None:
         return None
-    grid = [[cells.held_error(cell) if cell in cells.ERROR_NUMBERS else cell for cell in row] for row in rows]
+    grid = [[CellError(cell) if cell in cells.ERROR_NUMBERS else cell for cell in row] for row in rows]
     return grid[0][0] if len(grid) == len(grid[0]) == 1 and grid[0][0] is not None else grid
 
 

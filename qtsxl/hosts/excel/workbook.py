@@ -7,8 +7,8 @@ from math import prod
 from typing import Any
 
 from qtsxl.core.cells import Grid
-from qtsxl.core.errors import QueueError
-from qtsxl.hosts.excel.cells import HeldError, from_com, held_error
+from qtsxl.core.errors import CellError, QueueError
+from qtsxl.hosts.excel.cells import from_com
 
 _PLAIN_RANGE = re.compile(r"""=(?:'(?:[^']|'')+'|[^'"!()#]+)![$\w:]+""")
 _LARGEST_NAME = 1_000_000  # cells; a name for whole columns is the user's own
@@ -106,7 +106,7 @@ class MacWorkbook(Workbook):
         if hasattr(result, "value2"):
             return self._rows(result)
         return [
-            [cell if isinstance(cell, str | float | int) else held_error("#VALUE!") for cell in row]
+            [cell if isinstance(cell, str | float | int) else CellError("#VALUE!") for cell in row]
             for row in _grid(result)
         ]
 
@@ -121,7 +121,7 @@ def _is_value(cell: Any) -> bool:
 def _value_or_error(cell: Any, shown: Any) -> Any:
     if _is_value(cell):
         return cell
-    return held_error(shown) if str(shown).startswith("#") else None
+    return CellError(shown) if str(shown).startswith("#") else None
 
 
 def _grid(value: Any) -> Grid:
@@ -132,7 +132,7 @@ def _grid(value: Any) -> Grid:
 
 def _plain(value: Any) -> Grid:
     def plain(cell: Any) -> Any:
-        if isinstance(cell, HeldError):
+        if isinstance(cell, CellError):
             return {"error": cell.code}
         return None if cell == "" else cell
 
