@@ -14,7 +14,9 @@ from qtsxl.core.registry import Category
 from qtsxl.models import registry
 from qtsxl.sheets.library.sources import WORKS
 
-_GENERATED = "<!-- Generated from the models by `python -m tools.generate reference`. Edit the models, not this page. -->"
+_GENERATED = (
+    "<!-- Generated from the models by `python -m tools.generate reference`. Edit the models, not this page. -->"
+)
 _SHOWN_VALUES = 6
 _HEADLINES = ("WQ", "W")  # the measures that make the best example
 

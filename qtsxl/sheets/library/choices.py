@@ -8,13 +8,13 @@ class Question(NamedTuple):
     heading: str
     text: str
     weight: int  # how much it misleads to ignore the answer
-    answers: dict[str, str]  # by key, the simplest first; no text is part of another
+    answers: dict[str, str]  # by key, the simplest first; no text has a comma or is part of another
 
 
 QUESTIONS = (
     Question("scope", "System", "What are you studying?", 1000, {
-        "steady": "One station, under a steady demand",
-        "changing": "One station, as demand or staffing changes",
+        "steady": "One station under a steady demand",
+        "changing": "One station as demand or staffing changes",
         "open": "A network that customers enter and leave",
         "closed": "A network with a fixed number of customers",
     }),
@@ -24,37 +24,38 @@ QUESTIONS = (
         "ample": "So many that nobody waits",
     }),
     Question("arrivals", "Arrivals", "How do customers arrive?", 13, {
-        "poisson": "At random, one by one",
-        "groups": "At random, in groups",
-        "renewal": "By appointment, or another pattern",
-        "few": "From a small, fixed population",
+        "poisson": "One by one at random",
+        "groups": "In groups at random",
+        "renewal": "By appointment or in another pattern",
+        "few": "From a small fixed population",
     }),
     Question("service", "Service times", "How long does a service take?", 10, {
         "exp": "It varies a lot (exponential)",
         "constant": "Always the same",
-        "general": "Another distribution, or my own data",
+        "general": "Another distribution or my own data",
     }),
     Question("room", "Room", "Is the room to wait limited?", 16, {
         "endless": "No limit",
         "limited": "Limited",
         "none": "No room at all",
     }),
-    Question("leaving", "Giving up", "Do people give up?", 15, {
+    Question("leaving", "Giving up", "Do people give up?", 17, {
         "patient": "Never",
         "renege": "They leave after waiting a while",
         "balk": "They will not join a long line",
-        "retry": "If turned away, they try again later",
+        "retry": "They try again if turned away",
     }),
     Question("order", "Order", "Who is served next?", 9, {
         "fcfs": "Whoever came first",
         "priority": "The highest priority class",
-        "shuffled": "The newest, or anybody at random",
+        "shuffled": "The newest or anybody at random",
     }),
 )  # fmt: skip
 
 _NOBODY_WAITS = "ample room leaving order"
 _NO_LINE = "one several none patient renege balk order"
 _ANY_GAPS = "poisson renewal"
+_SIMULATED = f"one several {_ANY_GAPS} few service room patient renege fcfs shuffled"
 
 # A model, and the answers that it allows; of those that fit, the first is offered. A question's own key allows
 # any answer to it, and a question that is not mentioned must have its simplest answer.
@@ -75,7 +76,6 @@ _MODELS = (
     ("MD1", "constant"),
     ("MDC", "one several constant"),
     ("MG1", "service"),
-    ("MGC", "one several service"),
     ("MG1K", "service limited"),
     ("MG1FS", "service few"),
     ("MG1BALK", "service balk"),
@@ -92,23 +92,26 @@ _MODELS = (
     ("MMCRSS", "one several shuffled"),
     ("MMCLCFS", "one several shuffled"),
     ("MG1LCFS", "service shuffled"),
-    ("SIM", f"one several {_ANY_GAPS} few service room patient renege fcfs shuffled"),
+    ("QUEUE", _SIMULATED),
+    ("MGC", "one several service"),
+    ("SIM", _SIMULATED),
     ("SIMCLASS", f"one several {_ANY_GAPS} service room patient renege priority"),
     ("GGAPPROX", f"one several {_ANY_GAPS} service"),
-    ("MTMC", "changing one several room patient renege"),
+    ("MTMC", "changing servers room patient renege"),
     ("STAFF", "changing several patient renege"),
-    ("FLUID", f"changing one several {_ANY_GAPS} groups constant"),
+    ("FLUID", "changing one several renewal constant"),
     ("JACKSON", "open servers"),
     ("CLOSED", "closed servers arrivals"),
     ("BLOCKING", "open limited none"),
     ("QNA", f"open one several {_ANY_GAPS} service"),
-    ("SIMNET", f"open closed servers {_ANY_GAPS} service"),
+    ("SIMNET", f"open servers {_ANY_GAPS} service"),
+    ("SIMNET", "closed servers arrivals service"),
 )
 
 
-def allowed() -> dict[str, list[list[str]]]:
-    """By model, and then for each question, the texts of the answers that it allows."""
-    return {id: [_allowed(question, words.split()) for question in QUESTIONS] for id, words in _MODELS}
+def allowed() -> list[tuple[str, list[list[str]]]]:
+    """Each model, and for each question the texts of the answers that it allows."""
+    return [(id, [_allowed(question, words.split()) for question in QUESTIONS]) for id, words in _MODELS]
 
 
 def _allowed(question: Question, words: list[str]) -> list[str]:

@@ -37,7 +37,6 @@ def add_questions(workbook: Any) -> None:
         listing.sheet.data_validation(cell, {"validate": "list", "source": answers})
         listing.add([question.text, answers[0], Formula(warning)], lines=2)
     workbook.define_name("guide_answers", f"='{SHEET}'!{Ref(top, 2, len(QUESTIONS))}")
-    workbook.define_name("guide_warnings", f"='{SHEET}'!{Ref(top, 3, len(QUESTIONS))}")
     listing.sheet.set_selection(top, 2, top, 2)
     warned = {"type": "no_blanks", "format": Styles(workbook).overlay("warning")}
     listing.sheet.conditional_format(top, 3, listing.row - 1, 3, warned)
@@ -45,7 +44,7 @@ def add_questions(workbook: Any) -> None:
     listing.gap()
     verdict = f'IF(MIN(guide_ranks)<{_TIES},"Your model","No model allows all of that. The nearest:")'
     listing.band(Formula(verdict))
-    workbook.define_name("guide_model", f"='{SHEET}'!{Ref(listing.row, 1)}")
+    workbook.define_name("guide_shown", f"='{SHEET}'!{Ref(top, 1, listing.row - top + 1, len(columns))}")
     listing.add([_link("guide_choice"), *(Formula(_of("guide_choice", c)) for c in (_TITLE, _STORY))], "", lines=7)
     listing.put(listing.row - 1, 0, _link("guide_choice"), "large link")
     listing.put(listing.row - 1, 1, Formula(_of("guide_choice", _TITLE)), "large")
@@ -75,7 +74,7 @@ def add_assumptions(workbook: Any, links: dict[str, Link]) -> None:
     listing.add(["Cost of a misfit", *[""] * (len(columns) - 1)], "muted")
     listing.sheet.write_row(*weights[:2], [question.weight for question in QUESTIONS], listing.format("muted"))
     top = listing.row
-    for place, (id, allows) in enumerate(allowed().items(), 1):
+    for place, (id, allows) in enumerate(allowed(), 1):
         spec, cells = registry.model(id).spec, answers._replace(row=listing.row)
         texts = [_ANY if len(a) == len(q.answers) else "; ".join(a) for a, q in zip(allows, QUESTIONS, strict=True)]
         misfit = f"SUMPRODUCT({weights}*({cells}<>{quoted(_ANY)})*ISERROR(FIND({answers},{cells})))"

@@ -14,7 +14,7 @@ from qtsxl.sheets.library.sources import WORKS, places_of
 from qtsxl.sheets.style import new_workbook
 from qtsxl.sheets.xlsx import Book
 
-_SHORT_LINE = 70  # letters; a first sentence this short says too little alone
+_SHORT_LINE = 90  # letters; a first sentence this short says too little alone
 
 _SHEETS = {
     guide.SHEET: "Answer seven plain questions, and get the model that fits.",
@@ -78,8 +78,8 @@ def _fill_start(listing: Listing, bands: dict[str, str], links: dict[str, Link])
 
 def _add_models(workbook: Any, links: dict[str, Link]) -> dict[str, str]:
     """Returns the cell at which each category starts."""
-    columns = [Column("Model", 130, "strong"), Column("", 330, "strong"), Column("What it is for", 560)]
-    listing = Listing(workbook, "Models", "Models by category", [*columns, Column("Source", 220, "muted")])
+    columns = [Column("Model", 130, "strong"), Column("", 290, "strong"), Column("What it is for", 540)]
+    listing = Listing(workbook, "Models", "Models by category", [*columns, Column("Source", 190, "muted")])
     listing.say("Each link opens the model's workbook, solved for an example.")
     listing.headings()
     bands = {}
@@ -93,8 +93,8 @@ def _add_models(workbook: Any, links: dict[str, Link]) -> dict[str, str]:
 
 
 def _add_formulas(workbook: Any, links: dict[str, Link]) -> None:
-    columns = [Column("Formula", 230, "strong"), Column("Arguments", 280, "muted"), Column("Gives", 300)]
-    columns += [Column("Workbook", 130), Column("Model", 320, "muted")]
+    columns = [Column("Formula", 210, "strong"), Column("Arguments", 270, "muted"), Column("Gives", 280)]
+    columns += [Column("Workbook", 130), Column("Model", 260, "muted")]
     listing = Listing(workbook, "Formulas", "Index of formulas", columns)
     listing.say(
         "Type one into any cell, as in =MMC_LQ(6,3,3). To search, use the arrow in a heading. "
@@ -109,7 +109,7 @@ def _add_formulas(workbook: Any, links: dict[str, Link]) -> None:
 
 
 def _add_textbook(workbook: Any, links: dict[str, Link]) -> None:
-    columns = [Column("Where", 170, "strong"), Column("Model", 130), Column("", 420), Column("Category", 260, "muted")]
+    columns = [Column("Where", 170, "strong"), Column("Model", 130), Column("", 560), Column("Category", 260, "muted")]
     listing = Listing(workbook, "Textbook", "Index by the textbook's sections", columns)
     listing.say("The textbook comes first, and the other sources after it.")
     listing.headings()
@@ -123,7 +123,7 @@ def _add_textbook(workbook: Any, links: dict[str, Link]) -> None:
 
 
 def _add_examples(workbook: Any, links: dict[str, Link]) -> None:
-    columns = [Column("Example", 250, "strong"), Column("", 480), Column("Model", 130), Column("", 330, "muted")]
+    columns = [Column("Example", 220, "strong"), Column("", 400), Column("Model", 130), Column("", 400, "muted")]
     listing = Listing(workbook, "Examples", "Worked examples", columns)
     listing.say("Each opens with the example's numbers, and shows the figures that the book prints beside ours.")
     listing.headings()
