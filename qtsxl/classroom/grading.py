@@ -95,9 +95,10 @@ def _settle(record: Record, copies: list[Result]) -> tuple[Result, list[Notice]]
     if not copies:
         return Result(record), [Notice("missing", id, "", f"Nothing readable from {name or id}.")]
 
-    def precedence(copy: Result) -> tuple[bool, float, int]:
+    def precedence(copy: Result) -> tuple[bool, bool, float, int]:
         answered = sum(each.verdict != BLANK for each in copy.marks.values())
-        return answered > 0, copy.saved, answered
+        is_own = copy.id_shown == id  # a classmate's borrowed copy must not displace it
+        return answered > 0, is_own, copy.saved, answered
 
     *others, result = sorted(copies, key=precedence)
     notices = [

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qtsxl.classroom.key import Entry
 from qtsxl.classroom.submission import Given
-from qtsxl.classroom.wording import in_words
+from qtsxl.classroom.wording import in_words, with_unit
 from qtsxl.core.cells import quote
 from qtsxl.sheets.tables import readings
 
@@ -24,15 +24,14 @@ class Mark(NamedTuple):
 
 
 def mark(given: Given, entry: Entry) -> Mark:
-    unit = "" if entry.unit == "probability" or entry.unit[:1].isdigit() else entry.unit  # such as "1 or 2"
-    truth = f"The answer is {in_words(entry.answer)} {unit}".strip() + "."
+    truth = f"The answer is {with_unit(entry.answer, entry.unit)}."
     if given.fault:
         return Mark(WRONG, comment=f"{given.fault} {truth}")
     if given.value is None:
         return Mark(BLANK, comment=f"No answer. {truth}")
     numbers = _numbers_in(given.value, entry.unit) if isinstance(given.value, str) else [given.value]
     if not numbers:
-        return Mark(WRONG, comment=f"{quote(given.value)} is not a number{f' of {unit}' if unit else ''}. {truth}")
+        return Mark(WRONG, comment=f"{quote(given.value)} is not a number, or is in another unit. {truth}")
 
     def matches(target: float) -> bool:
         return any(abs(number - target) <= (entry.tolerance + FLOAT_NOISE) * abs(target) for number in numbers)

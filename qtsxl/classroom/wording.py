@@ -73,6 +73,11 @@ def in_words(value: Any, digits: int = 4, percent: bool = False) -> str:
     return text + "%" * percent
 
 
+def with_unit(number: float, unit: str) -> str:
+    """Not every unit reads on from a number: "probability" and "1 or 2" do not."""
+    return in_words(number) if unit in ("", "probability") or unit[0].isdigit() else f"{in_words(number)} {unit}"
+
+
 def as_formula(expression: Expression, numbers: Mapping[str, Any], definitions: Mapping[str, Expression]) -> str:
     """What a student could type for it. A name gives way to its value if that is short, or else to its definition."""
     budget = 200  # definitions that use each other twice would double at each step

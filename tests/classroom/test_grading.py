@@ -25,7 +25,8 @@ def test_a_messy_round(made, tmp_path):
     borrowed.write(borrowed.area("student_id"), [["10952"]])
     files = {
         dated("a/b/10952.xlsx", 2): filled(made / "students/00417.xlsx", column(made, "00417", "formula")),
-        dated("borrowed.xlsx", 1): borrowed.to_bytes(),
+        dated("borrowed.xlsx", 4): borrowed.to_bytes(),
+        dated("draft.xlsx", 1): answered(made, "00417", lambda answers: answers[:5]),
         dated("untouched.xlsx", 3): (made / "students/00417.xlsx").read_bytes(),
         "own.zip": zipped({"final (2)": filled(made / "students/00418.xlsx", slips)}),
         "last year.xlsx": answered(tmp_path / "other", "10952"),
@@ -51,7 +52,7 @@ def test_a_messy_round(made, tmp_path):
     assert listed == {
         *(("unreadable", name) for name in ("cut.xlsx", "bomb.xlsx", "essay.pdf", "empty.xlsx")),
         *(("duplicate", "borrowed.xlsx"), ("duplicate", "untouched.xlsx"), ("check", "borrowed.xlsx")),
-        *(("foreign", "last year.xlsx"), ("foreign", "key.xlsx"), ("missing", None)),
+        *(("foreign", "last year.xlsx"), ("foreign", "key.xlsx"), ("missing", None), ("duplicate", "draft.xlsx")),
     }
     assert all(name in printed for _, name in listed if name)
     second = sheet_rows(tmp_path / "grades.xlsx", "Grades")[1]

@@ -69,13 +69,14 @@ def _show_sample(name: str) -> None:
 
     from qtsxl.classroom.exercises import load_set
     from qtsxl.classroom.practice import practice_paper
+    from qtsxl.classroom.wording import with_unit
 
     paper, numbers = practice_paper(load_set(name)), count(1)
     print(shown(paper.title))
     for index, problem in enumerate(paper.problems, start=1):
         print(f"\n{index}. {shown(problem.title)}\n{fill(shown(problem.story), 100)}")
         for question in problem.questions:
-            line = shown(f"Q{next(numbers)}. {question.ask} [{shown(question.answer)} {question.unit}".strip() + "]")
+            line = shown(f"Q{next(numbers)}. {question.ask} [{with_unit(question.answer, question.unit)}]")
             print(fill(line, 100, initial_indent="  ", subsequent_indent="      "))
 
 
