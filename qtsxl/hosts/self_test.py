@@ -70,7 +70,7 @@ def workbook_bytes() -> bytes:
     advice = "If there is no result, enable editing and press F9. If it is FAIL, run qtsxl doctor in a terminal."
     sheet.write("B5", advice, styles["muted"])
     for area, good in ((VERDICT, "PASS"), (marks, "ok")):
-        rule = {"type": "cell", "criteria": "!=", "value": f'"{good}"', "format": styles.overlay("refused")}
+        rule = {"type": "cell", "criteria": "!=", "value": f'"{good}"', "format": styles.overlays["refused"]}
         sheet.conditional_format(area, rule)
     sheet.write_row(_DATA_ROW - 2, 1, ["The cells that the checks read", "", "", "", ""], styles["section"])
     for row, (label, values) in enumerate(_DATA.items(), start=_DATA_ROW - 1):
