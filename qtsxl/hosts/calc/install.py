@@ -30,6 +30,7 @@ def uninstall() -> str:
     if not installed_listing():
         return "qtsxl was not installed in LibreOffice Calc."
     _change("remove", IDENTIFIER)
+    installed_listing()  # LibreOffice deletes its unpacked copy only on its next run
     return "Removed qtsxl from LibreOffice Calc."
 
 
