@@ -4,8 +4,10 @@ from functools import partial
 from io import BytesIO
 from typing import Any
 
+from qtsxl.core.units import PLAIN
 from qtsxl.models import registry
 from qtsxl.sheets.layout import Formula, Layout, Plan, Ref
+from qtsxl.sheets.layout.frames import number_style
 from qtsxl.sheets.layout.grid import LABEL, PANEL_WIDTH, UNIT, VALUE, quoted
 from qtsxl.sheets.layout.units import SHOWN
 from qtsxl.sheets.library.examples import Collection, Example, Figure
@@ -15,6 +17,7 @@ from qtsxl.sheets.template import Page, add_page
 
 AGREES = "✓ agrees"
 
+_HEAD_ROWS = 20
 _CHANGED = "differs, since an input has been changed"
 
 
@@ -27,7 +30,9 @@ def example_bytes(collection: Collection, menu: str, *, values: bool = False) ->
         title = f"{example.name}: {example.title}"
         preface = partial(_add_figures, example.figures, values) if example.figures else None
         page = Page(example.model, _with_units(example), example.name, title, example.story, preface)
-        add_page(workbook, page, values=values)
+        sheet = add_page(workbook, page, values=values)
+        # A printed figure is text, to keep its digits, and Excel would flag it.
+        sheet.ignore_errors({"number_stored_as_text": str(Ref(0, VALUE, _HEAD_ROWS)).replace("$", "")})
     workbook.close()
     return stream.getvalue()
 
@@ -42,8 +47,8 @@ def _with_units(example: Example) -> dict[str, Any]:
 
 
 def _add_contents(workbook: Any, collection: Collection, menu: str) -> None:
-    columns = [Column("Sheet", 220, "strong"), Column("", 380), Column("Model", 330, "muted")]
-    listing = Listing(workbook, "Contents", collection.title, [*columns, Column("Printed figures", 260, "muted")])
+    columns = [Column("Sheet", 210, "strong"), Column("", 340), Column("Model", 380, "muted")]
+    listing = Listing(workbook, "Contents", collection.title, [*columns, Column("Printed figures", 220, "muted")])
     listing.say(
         f"{collection.about} The numbers are the source's unless a sheet says otherwise, and the words are ours. "
         "Every sheet is a whole model, so change its shaded cells and see what follows."
@@ -73,7 +78,8 @@ def _add_figures(figures: tuple[Figure, ...], values: bool, layout: Layout, plan
     for i, figure in enumerate(figures, 1):
         layout.put(Ref(row + i, LABEL), _label(plan, figure))
         layout.put(Ref(row + i, VALUE), figure.printed, "right")
-        ours = layout.put(Ref(row + i, UNIT), Formula(_formula(plan, figure)), "result right")
+        ours = Ref(row + i, UNIT)
+        layout.put(ours, Formula(_formula(plan, figure)), number_style(layout, ours, PLAIN, "result"))
         layout.name_computed(f"figure_{i}", ours)
         close = f"ABS({ours.corner}-({figure.printed}))<={figure.tolerance:.12G}"
         otherwise = quoted(f"≠ {figure.note}" if figure.note else _CHANGED)

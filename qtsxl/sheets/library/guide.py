@@ -8,7 +8,6 @@ from qtsxl.models import registry
 from qtsxl.sheets.layout.grid import Formula, Ref, quoted
 from qtsxl.sheets.library.choices import QUESTIONS, allowed
 from qtsxl.sheets.library.listing import Column, Link, Listing
-from qtsxl.sheets.style import Styles
 
 TITLE = "Which model?"
 SHEET = "Which model"  # a sheet's name cannot hold a question mark
@@ -24,7 +23,7 @@ _RANK, _TITLE, _STORY, _FILE = (_FIRST_QUESTION + len(QUESTIONS) + i for i in ra
 
 
 def add_questions(workbook: Any) -> None:
-    columns = [Column("Question", 300, "strong"), Column("Your answer", 330, "answer"), Column("", 520, "muted")]
+    columns = [Column("Question", 300, "strong"), Column("Your answer", 330, "answer"), Column("", 520, "warning")]
     listing = Listing(workbook, SHEET, TITLE, columns)
     listing.say("Choose an answer from the list in each shaded cell. Where you do not know, leave the first one.")
     listing.headings()
@@ -38,32 +37,26 @@ def add_questions(workbook: Any) -> None:
         listing.add([question.text, answers[0], Formula(warning)], lines=2)
     workbook.define_name("guide_answers", f"='{SHEET}'!{Ref(top, 2, len(QUESTIONS))}")
     listing.sheet.set_selection(top, 2, top, 2)
-    warned = {"type": "no_blanks", "format": Styles(workbook).overlay("warning")}
-    listing.sheet.conditional_format(top, 3, listing.row - 1, 3, warned)
 
     listing.gap()
     verdict = f'IF(MIN(guide_ranks)<{_TIES},"Your model","No model allows all of that. The nearest:")'
     listing.band(Formula(verdict))
     workbook.define_name("guide_shown", f"='{SHEET}'!{Ref(top, 1, listing.row - top + 1, len(columns))}")
-    listing.add([_link("guide_choice"), *(Formula(_of("guide_choice", c)) for c in (_TITLE, _STORY))], "", lines=7)
-    listing.put(listing.row - 1, 0, _link("guide_choice"), "large link")
-    listing.put(listing.row - 1, 1, Formula(_of("guide_choice", _TITLE)), "large")
+    words = [Formula(_of("guide_choice", column)) for column in (_TITLE, _STORY)]
+    listing.add([_link("guide_choice"), *words], ["large link", "large", ""], lines=7)
 
     listing.gap()
-    listing.band(
-        Formula(f'IF(SMALL(guide_ranks,2)<{_TIES},"These fit too, and allow for more or differ in method","")')
-    )
+    listing.band("Other models that fit")
     for place in range(2, 2 + _OTHERS):
-        rank = f"SMALL(guide_ranks,{place})"
-        for column, (text, look) in enumerate([(_link(rank), "link bare"), (_of(rank, _TITLE), "bare")]):
-            listing.put(listing.row, column, Formula(f'IF({rank}<{_TIES},{text},"")'), look)
-        listing.row += 1
+        rank, nothing = f"SMALL(guide_ranks,{place})", quoted("None" * (place == 2))
+        link, title = f'IF({rank}<{_TIES},{_link(rank)},"")', f"IF({rank}<{_TIES},{_of(rank, _TITLE)},{nothing})"
+        listing.add([Formula(link), Formula(title), ""], ["link", "", ""])
     listing.gap()
     listing.say("These questions reach the models in common use. The sheet Models lists the special ones too.")
 
 
 def add_assumptions(workbook: Any, links: dict[str, Link]) -> None:
-    columns = [Column("Model", 100, "strong"), *(Column(question.heading, 170) for question in QUESTIONS)]
+    columns = [Column("Model", 100, "strong"), *(Column(question.heading, 150) for question in QUESTIONS)]
     columns += [Column(heading, 90, "muted") for heading in ("Rank", "Title", "Explanation", "File")]
     listing = Listing(workbook, _TABLE, "What each model allows", columns)
     listing.say(f"The sheet {SHEET} offers the first model here that allows your answers.")

@@ -21,7 +21,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "band": {"font_color": GREY, "bg_color": PALE, "bottom_color": RULE, "text_wrap": False},
     "large": {"bold": True, "font_size": 12, "font_color": NAVY},
     "answer": {"font_color": "#1746A2", "bg_color": "#FFF9E3", "bottom_color": "#DDCF9F"},
-    "top": {"valign": "top"},
+    "warning": {"bold": True, "font_color": "#A85400"},
     "bare": {"bottom": 0},
 }
 
@@ -80,19 +80,21 @@ class Listing:
         self._heading_row = self.row
         self.add([column.heading for column in self.columns], "heading")
 
-    def band(self, title: str, remark: str = "", at: int = 2) -> None:
-        """A group's title across the list, with a remark that starts in column `at`."""
+    def band(self, title: str, remark: str = "") -> None:
+        """A group's title across the list, with a remark in the third column."""
         for i in range(len(self.columns)):
             self.put(self.row, i, "", "band")
         self.put(self.row, 0, title, "band large")
-        self.put(self.row, at, remark, "band")
+        self.put(self.row, 2, remark, "band")
         self.sheet.set_row_pixels(self.row, 30)
         self.row += 1
 
-    def add(self, cells: Sequence[str | Link], look: str | None = None, lines: int = 1) -> None:
-        """A row as tall as its longest text needs, and at least `lines`."""
+    def add(self, cells: Sequence[str | Link], looks: str | list[str] = "", lines: int = 1) -> None:
+        """A row as tall as its longest text needs, and at least `lines`. `looks` replace the columns' own."""
+        if isinstance(looks, str):
+            looks = [looks or column.look for column in self.columns]
         for i, (cell, column) in enumerate(zip(cells, self.columns, strict=True)):
-            self.put(self.row, i, cell, column.look if look is None else look)
+            self.put(self.row, i, cell, looks[i])
             if not isinstance(cell, Formula):
                 lines = max(lines, len(_lines(cell.text if isinstance(cell, Link) else cell, column.pixels)))
         self.sheet.set_row_pixels(self.row, lines * _LINE_PIXELS + _PADDING_PIXELS)
