@@ -57,11 +57,9 @@ def _add_grades(writer: Writer, grades: Grades) -> None:
     ]
     sheet = writer.table("Grades", columns, rows)
     sheet.freeze_panes(1, 3)
-    for test, look in (('=AND(F2<>"",F2=0)', "refused"), ("=F2>0", "status")):
-        rule = {"type": "formula", "criteria": test, "format": writer.styles.overlay(look)}
-        sheet.conditional_format(1, len(_FIRST), len(rows), len(_FIRST) + len(questions) - 1, rule)
-    rule = {"type": "formula", "criteria": '=E2<>"graded"', "format": writer.styles.overlay("warning")}
-    sheet.conditional_format(1, len(_FIRST) - 1, len(rows), len(_FIRST) - 1, rule)
+    status = len(_FIRST) - 1
+    writer.tint(sheet, (1, status, len(rows), status), notable='=E2<>"graded"')
+    writer.tint(sheet, (1, status + 1, len(rows), status + len(questions)), good="=F2>0", bad="=ISNUMBER(F2)")
 
 
 def _add_questions(writer: Writer, grades: Grades) -> None:

@@ -37,7 +37,7 @@ def handout_bytes(paper: Paper, name: str) -> bytes:
 
     # Twice, since a student may clear the cell, or move the sheet to another workbook.
     mark = f"qtsxl assignment, format {FORMAT}, paper {paper.stamp}"
-    put(sheet, rows[-1] + 2, LABEL, mark, writer.styles["muted faint"])
+    put(sheet, rows[-1] + 2, LABEL, mark, writer.styles["muted"])
     writer.workbook.define_name(MARK_NAME, f'="{mark}"')
 
     workings = writer.workbook.add_worksheet("Workings")

@@ -47,9 +47,7 @@ def practice_bytes(exercises: ExerciseSet) -> bytes:
 
     area = rows[0], _VERDICT, rows[-1], _VERDICT
     first, last = xl_rowcol_to_cell(*area[:2]), xl_rowcol_to_cell(*area[2:])
-    for test, look in ((f'="{RIGHT}"', "status"), (f'="{WRONG}"', "refused"), ('<>""', "warning")):
-        rule = {"type": "formula", "criteria": f"={first}{test}", "stop_if_true": True}
-        sheet.conditional_format(*area, rule | {"format": writer.styles.overlay(look)})
+    writer.tint(sheet, area, good=f'={first}="{RIGHT}"', bad=f'={first}="{WRONG}"', notable=f'={first}<>""')
     score = f" of {len(rows)} right"
     formula = f'=COUNTIF({first}:{last},"{RIGHT}")&"{score}"'
     sheet.write_formula(1, _VERDICT, formula, writer.styles["title right"], f"0{score}")

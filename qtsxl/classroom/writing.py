@@ -31,6 +31,12 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "tolerance": _FIGURE | {"num_format": "0.0#%", "font_color": "#1746A2", "bg_color": "#FFF9E3"},
     "points": _FIGURE | {"font_color": "#1746A2", "bg_color": "#FFF9E3"},
 }
+# For conditional formats, which change only what they name.
+_TINTS = {
+    "good": {"bold": True, "font_color": "#1E6B45", "bg_color": "#E6F4EC"},
+    "bad": {"font_color": "#A11D1D", "bg_color": "#FDECEA"},
+    "notable": {"font_color": "#A85400", "bg_color": "#FFF1E0"},
+}
 _WORDY = ("text", "id", "note")
 _TALLEST_ROW = 409  # points; Excel's limit
 
@@ -83,6 +89,12 @@ class Writer:
         sheet.repeat_rows(0)
         sheet.set_landscape()
         return sheet
+
+    def tint(self, sheet: Any, area: tuple[int, int, int, int], **tests: str) -> None:
+        """Colour each cell by the first test that holds. A test is written for the area's first cell."""
+        for name, test in tests.items():
+            look = self.workbook.add_format(_TINTS[name])
+            sheet.conditional_format(*area, {"type": "formula", "criteria": test, "format": look, "stop_if_true": True})
 
     def put_filled(self, sheet: Any, row: int, column: int, text: Filled, look: str) -> None:
         """The student's own numbers stand out from the words."""
