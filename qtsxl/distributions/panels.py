@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy
 
 from qtsxl.distributions.base import UNDERFLOW, Distribution, Rule
 
@@ -14,6 +15,15 @@ def landmarks(time: Distribution) -> np.ndarray:
         return time.atoms[0]
     nodes = time.quadrature(negligible=UNDERFLOW)[0]
     return np.unique(np.r_[nodes[::8], nodes[-1], time.kinks])
+
+
+@lru_cache(maxsize=16)
+def quantile_marks(time: Distribution) -> np.ndarray:
+    """Far fewer times than `landmarks`, in no order: enough to cut a quadrature that has panels of its own."""
+    if time.atoms is not None:
+        return time.atoms[0]
+    tails = scipy.special.ndtr(-np.arange(37.0))
+    return np.minimum(np.r_[time.kinks, time.quantile(tails), time.isf(tails)], 1e250)
 
 
 def panel_rule(grid: np.ndarray, times: tuple[Distribution, ...], order: int) -> Rule:

@@ -1,5 +1,6 @@
 """The time until a Markov chain leaves its phases."""
 
+from collections.abc import Callable
 from functools import cached_property
 from math import comb, inf
 from typing import ClassVar
@@ -13,11 +14,10 @@ from qtsxl.distributions.continuous import Continuous
 from qtsxl.distributions.parameters import LARGEST, Parameter, normalized
 from qtsxl.distributions.special import in_blocks
 from qtsxl.numerics import gth
+from qtsxl.numerics.matrix_exponential import TERMS, Finishing
 
 MOST_PHASES = 200
 """Of a full matrix, which costs a factorization for each argument of the transform."""
-_JUMPS = 30
-"""Terms of uniformization over a step in which one jump is expected; the rest weigh under 1e-32."""
 
 
 class PhaseType(Continuous):
@@ -117,58 +117,19 @@ class PhaseType(Continuous):
         return (unit.moment(3) - 3 * unit.var - 1) / unit.var**1.5
 
     @cached_property
-    def _uniformized(self) -> tuple[float, np.ndarray, list[np.ndarray]]:
-        """A rate, the jump matrix at that rate, and the transitions over 1, 2, 4, … mean jump times.
-
-        The last state is "finished". Nothing is subtracted, so tiny probabilities keep their digits.
-        """
-        t = self.phase_type[1]
-        rate = float(-np.diag(t).min())
-        jump = np.eye(self.phases + 1)
-        jump[:-1] += np.c_[t, self.exit_rates] / rate
-        power = _one_jump_time(jump)
-        powers: list[np.ndarray] = []
-        while not powers or (powers[-1][:, :-1].any() and len(powers) < 1000):
-            # A slow phase's chance of staying rounds towards 1; its chances of moving are exact.
-            stay = np.diag(power).copy()
-            np.fill_diagonal(power, 0.0)
-            np.fill_diagonal(power, np.where(stay > 0.5, 1 - power.sum(axis=1), stay))
-            power[power < 1e-305] = 0.0
-            powers.append(power)
-            power = power @ power
-        return rate, jump, powers
-
-    def _after_jumps(self, start: np.ndarray) -> np.ndarray:
-        """Row j is where the chain is after j jumps, over j!."""
-        rows = [np.append(start, 0.0)]
-        for j in range(1, _JUMPS):
-            rows.append(rows[-1] @ self._uniformized[1] / j)
-        return np.array(rows)
+    def _propagator(self) -> Finishing:
+        return Finishing(self.phase_type[1], self.exit_rates)
 
     @cached_property
-    def _first_jumps(self) -> np.ndarray:
-        return self._after_jumps(self.phase_type[0])
+    def _path(self) -> Callable[[np.ndarray], np.ndarray]:
+        return self._propagator.path(np.append(self.phase_type[0], 0.0))
 
     def _observe(
         self, x: np.ndarray, reward: np.ndarray, finished: float = 0.0, start: np.ndarray | None = None
     ) -> np.ndarray:
         """The mean reward of the phase in which the chain is at time x."""
-        rate, _, powers = self._uniformized
-        after_jumps = self._first_jumps if start is None else self._after_jumps(start)
-
-        def block(x: np.ndarray) -> np.ndarray:
-            whole, part = np.divmod(np.clip(x * rate, 0, 2.0 ** (len(powers) - 1)), 1.0)
-            state = np.exp(-part)[:, None] * (np.vander(part, _JUMPS, increasing=True) @ after_jumps)
-            for power in powers:
-                if not whole.any():
-                    break
-                half = np.floor(whole / 2)
-                odd, whole = whole > 2 * half, half
-                if odd.any():
-                    state[odd] = state[odd] @ power
-            return state @ np.append(reward, finished)
-
-        return in_blocks(block, x, self.phases + _JUMPS)
+        path = self._path if start is None else self._propagator.path(np.append(start, 0.0))
+        return in_blocks(lambda x: path(x) @ np.append(reward, finished), x, self.phases + TERMS)
 
     def _cdf(self, x: np.ndarray) -> np.ndarray:
         return self._observe(x, np.zeros(self.phases), finished=1.0)
@@ -223,12 +184,3 @@ def _reached(sources: np.ndarray, links: np.ndarray) -> np.ndarray:
         fresh = links[fresh].any(axis=0) & ~reached
         reached |= fresh
     return reached
-
-
-def _one_jump_time(jump: np.ndarray) -> np.ndarray:
-    """exp(jump − I), as a sum of positive terms."""
-    term = total = np.eye(len(jump))
-    for j in range(1, _JUMPS):
-        term = term @ jump / j
-        total = total + term
-    return total / np.e

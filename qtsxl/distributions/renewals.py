@@ -12,6 +12,7 @@ from qtsxl.distributions.gamma import Gamma
 from qtsxl.distributions.inverted import resolvable, trusted
 from qtsxl.numerics import poisson
 from qtsxl.numerics.inversion import Inverse
+from qtsxl.numerics.lattice import common_step, shared_out
 
 _POINTS = 2**18
 """Of the longest lattice that is solved."""
@@ -68,7 +69,7 @@ def _discrete(gaps: Rule, t: float) -> float:
     if t < values[0]:
         return 0.0
     within = values[values <= t], probs[values <= t]
-    if step := atom_sums.common_step(within[0], _POINTS):
+    if step := common_step(within[0], _POINTS, atom_sums.SAME):
         last = floor(t / step)
         events = _on_lattice(np.bincount(np.rint(within[0] / step).astype(int), within[1]), min(last, _POINTS))
         if last <= _POINTS:
@@ -108,6 +109,5 @@ def _listed(gaps: Rule, t: float) -> float:
 
 def _rounded(gaps: Rule, t: float, points: int) -> float:
     """The events after the first, with each gap shared between two lattice points so as to keep its mean."""
-    whole, part = np.divmod(gaps[0] / t * (points - 0.5), 1.0)
-    probs = np.bincount(np.r_[whole, whole + 1].astype(int), np.r_[gaps[1] * (1 - part), gaps[1] * part])
+    probs = shared_out(gaps[0] / t * (points - 0.5), gaps[1])
     return _on_lattice(probs, points - 1).sum() - probs[:points].sum()

@@ -2,6 +2,8 @@
 
 r is a geometric sum of the walk's ladder heights. The rising and the falling heights each follow from the other
 by sums of positive terms, and alternating the two converges quickly at any load (Grassmann and Jain).
+Unlike the FFTs of `wiener_hopf`, which serve any losses on a fine lattice, this keeps every term's relative accuracy
+and allows A a heavy tail.
 """
 
 from dataclasses import dataclass

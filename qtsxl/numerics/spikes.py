@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy
+
+from qtsxl.numerics.lattice import lattice_sum
 
 SAME_PLACE = 1e-10
 """Places this close, in proportion, are one: 0.1 + 0.2 is 0.3."""
@@ -90,20 +91,9 @@ def _on_lattice(a: Spikes, b: Spikes, most_points: int) -> Spikes | None:
     if points > most_points:
         return None
     step = span / points
-    cells = [np.rint(offset / step).astype(int) for offset in offsets]
-    if any(np.abs(cell * step - offset).max() > 1e-12 * span for cell, offset in zip(cells, offsets, strict=True)):
+    if any(np.abs(np.rint(offset / step) * step - offset).max() > 1e-12 * span for offset in offsets):
         return None
-    first, second = np.bincount(cells[0], a.sizes), np.bincount(cells[1], b.sizes)
-    length = len(first) + len(second) - 1
-    sizes: np.ndarray
-    if min(len(first), len(second)) < 300:
-        sizes = np.convolve(first, second)
-    else:
-        size = scipy.fft.next_fast_len(length, real=True)
-        sizes = np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size)[:length]
-        sizes[np.abs(sizes) < 1e-14 * np.abs(sizes).max()] = 0  # the rounding noise
-    kept = np.flatnonzero(sizes)
-    return Spikes(a.places[0] + b.places[0] + step * kept, sizes[kept])
+    return Spikes(*lattice_sum((a.places, a.sizes), (b.places, b.sizes), step, most_products=0))
 
 
 def sums_of_draws(

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 import numpy as np
 
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.lattice import common_step
+from qtsxl.numerics.lattice import common_step
 
 _FIRST_BLOCK, _LARGEST_BLOCK = 256, 4096
 

@@ -9,7 +9,7 @@ from qtsxl.distributions.kinds import Interarrival
 from qtsxl.models.kinds import Count, ServiceRate
 from qtsxl.models.queue import Queue
 from qtsxl.models.renewal import require_longer_gaps
-from qtsxl.models.single_server.ladder import MAX_PHASES, Ladder
+from qtsxl.models.single_server.phase_ladder import MAX_PHASES, PhaseLadder
 from qtsxl.numerics.qbd import MatrixGeometric
 
 # fmt: off
@@ -52,9 +52,9 @@ class GXM1(Queue):
         return 1 / self.mu
 
     @cached
-    def _groups(self) -> Ladder:
+    def _groups(self) -> PhaseLadder:
         """A group is one customer with Erlang service, and its members are the stages."""
-        return Ladder(self.arrival, Erlang(self.size, self.size / self.mu))
+        return PhaseLadder(self.arrival, Erlang(self.size, self.size / self.mu))
 
     @cached
     def _counts(self) -> MatrixGeometric:

@@ -12,7 +12,7 @@ import numpy as np
 
 from qtsxl.distributions import Distribution, Erlang, arrivals_during
 from qtsxl.distributions.base import UNDERFLOW, Rule
-from qtsxl.distributions.lattice import landmarks
+from qtsxl.distributions.panels import quantile_marks
 from qtsxl.numerics import poisson
 
 
@@ -76,7 +76,7 @@ class Overrun:
 
     @cached_property
     def _arrival_times(self) -> Rule:
-        delay, marks = self.delay, landmarks(self.delay)
+        delay, marks = self.delay, quantile_marks(self.delay)
         # The mass may lie in a sliver just short of the longest delay, where the arrival's density climbs steeply.
         marks = np.r_[marks, marks.max() * (1 - np.exp2(np.arange(-1.0, -20, -1)))]
         counts, weights = Erlang(self.order, self.order).quadrature(breaks=self.lam * marks, negligible=UNDERFLOW)

@@ -8,7 +8,7 @@ from qtsxl.models.kinds import ArrivalRate, ServiceRate
 from qtsxl.models.queue import Queue, require_stable
 from qtsxl.models.single_server.erlang_stages import EKM1, MEK1, ArrivalStages, ServiceStages
 from qtsxl.models.single_server.gph1 import GPH1, PART, ROOT
-from qtsxl.models.single_server.ladder import MAX_PHASES
+from qtsxl.models.single_server.phase_ladder import MAX_PHASES
 from qtsxl.numerics.roots import find_crossing
 
 

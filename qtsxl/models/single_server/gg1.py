@@ -10,9 +10,9 @@ from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
 from qtsxl.models.kinds import Time
 from qtsxl.models.renewal import Renewal, require_longer_gaps
-from qtsxl.models.single_server.ladder import MAX_PHASES
 from qtsxl.models.single_server.lindley import NeverWaits, OneLattice, PhaseService, PoissonArrivals, Solved
 from qtsxl.models.single_server.nth_wait import NthWait
+from qtsxl.models.single_server.phase_ladder import MAX_PHASES
 from qtsxl.models.single_server.rounded_queue import Rounded, overtime_sf
 from qtsxl.models.waits import Delay
 from qtsxl.numerics.wiener_hopf import TooFine

@@ -8,7 +8,7 @@ from qtsxl.distributions import Distribution, Erlang
 from qtsxl.distributions.kinds import Interarrival, PhaseServiceTime
 from qtsxl.models.kinds import Count, ServiceRate
 from qtsxl.models.renewal import FOUND, Renewal, require_longer_gaps
-from qtsxl.models.single_server.ladder import MAX_PHASES, Ladder
+from qtsxl.models.single_server.phase_ladder import MAX_PHASES, PhaseLadder
 from qtsxl.numerics.matrix_exponential import MatrixExponential
 from qtsxl.numerics.qbd import MatrixGeometric
 
@@ -45,8 +45,8 @@ class GPH1(Renewal):
         return self.service.mean
 
     @cached
-    def ladder(self) -> Ladder:
-        return Ladder(self.arrival, self.service)
+    def ladder(self) -> PhaseLadder:
+        return PhaseLadder(self.arrival, self.service)
 
     @property
     def wait(self) -> MatrixExponential:

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.lattice import ON_LATTICE, common_step, landmarks
-from qtsxl.models.single_server.ladder import Ladder
+from qtsxl.distributions.lattice import ON_LATTICE
+from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.mg1 import MG1
+from qtsxl.models.single_server.phase_ladder import PhaseLadder
 from qtsxl.models.waits import Delay, FromMeasures, FromTail
+from qtsxl.numerics.lattice import common_step
 from qtsxl.numerics.wiener_hopf import MOST_POINTS, Peak, TooFine, Walk
 
 
@@ -46,7 +48,7 @@ class Solved:
 
 def gaps_after(arrival: Distribution, service: Distribution, t: float) -> tuple[np.ndarray, np.ndarray]:
     """A quadrature for what is left of a gap after t, just short of it so that ties do not count."""
-    marks = np.r_[0, landmarks(service), service.mean * np.exp2(np.arange(-8, 40, 0.5))]
+    marks = np.r_[0, quantile_marks(service), service.mean * np.exp2(np.arange(-8, 40, 0.5))]
     gaps, weights = arrival.quadrature(breaks=t + marks)
     left = gaps - t - (ON_LATTICE * service.mean if service.atoms else 0)
     return left[left > 0], weights[left > 0]
@@ -81,7 +83,7 @@ class _Alone:
 class PhaseService(Solved):
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         super().__init__(arrival, service)
-        ladder = Ladder(arrival, service)
+        ladder = PhaseLadder(arrival, service)
         self.wait, self.stay, self._stay = ladder.wait, ladder.stay, ladder.stay
 
     def stay_sf(self, times: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.lattice import landmarks
+from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.refinement import Refinement, rounded_walk
 from qtsxl.models.single_server.rounded_queue import overtime_sf
 from qtsxl.numerics.wiener_hopf import EarlyPeaks
@@ -26,7 +26,7 @@ class NthWait:
         self._lattices: Refinement[_Lattice] | None = None
         if (chance := overtime_sf(arrival, service, 0.0)) and (arrival.var or service.var):
             worked_off = 1.5 * count * max(-self._drift, 0) + 8 * math.sqrt(count) * arrival.mean + arrival.isf(1e-4)
-            longest = min(service.isf(max(1e-16 * chance, 1e-300)), landmarks(service).max())
+            longest = min(service.isf(max(1e-16 * chance, 1e-300)), quantile_marks(service).max())
 
             def lattice(step: float, stretch: float) -> _Lattice:
                 cap = min(stretch * max(worked_off, 32 * service.mean), longest + step)

@@ -8,7 +8,8 @@ import numpy as np
 
 from qtsxl.core import QueueError
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.lattice import common_step, rounded
+from qtsxl.distributions.lattice import rounded
+from qtsxl.numerics.lattice import common_step
 from qtsxl.numerics.wiener_hopf import MOST_POINTS, TooFine, Walk
 
 ACCURACY = 1e-4

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from qtsxl.distributions import Distribution
-from qtsxl.distributions.lattice import ON_LATTICE, landmarks
+from qtsxl.distributions.lattice import ON_LATTICE
+from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.lindley import Solved, gaps_after
 from qtsxl.models.single_server.refinement import Refinement, rounded_walk
 from qtsxl.numerics.roots import quantile
@@ -30,7 +31,7 @@ def overtime_sf(arrival: Distribution, service: Distribution, t: Any) -> Any:
         t = t + ON_LATTICE * service.mean
     if service.atoms and (not arrival.atoms or len(service.atoms[0]) <= len(arrival.atoms[0])):
         return arrival.cdf(np.add.outer(-t, service.atoms[0])) @ service.atoms[1]
-    gaps, weights = arrival.quadrature(breaks=() if arrival.atoms else landmarks(service) - t, negligible=1e-60)
+    gaps, weights = arrival.quadrature(breaks=() if arrival.atoms else quantile_marks(service) - t, negligible=1e-60)
     return service.sf(np.add.outer(t, gaps)) @ weights
 
 
@@ -137,7 +138,7 @@ class Rounded(Solved):
         self.discrete = bool(arrival.atoms and service.atoms)
         self.few_services = service.atoms if service.atoms and len(service.atoms[0]) <= _FEW_VALUES else None
         self.overtime = lru_cache(maxsize=8)(lambda t: overtime_sf(arrival, service, t))
-        self._longest = float(landmarks(service).max())
+        self._longest = float(quantile_marks(service).max())
         usual = max(8 * arrival.mean, 2 * arrival.isf(1e-4), service.isf(1e-4))
         self._first_cap = min(
             usual, self._longest, max(service.isf(max(1e-14 * self.overtime(0.0), 1e-300)), service.mean)

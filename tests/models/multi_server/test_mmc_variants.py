@@ -49,7 +49,7 @@ def test_delay_cycle_against_an_absorbing_chain(family, c, n0):
     cycle, generator, states = MMCDELAY(lam, 1, c, delay, n0), falling(lam, c, 1, 70), np.arange(1, 71)
     lengths, weights = delay.quadrature(lam, 60, breaks=[t, t - 1, t - 2])
     starts = poisson.pmf(states - n0, lam * lengths[:, None])
-    unfinished = MatrixExponential(np.ones(70), generator.T).propagator.each(np.ones(70), np.maximum(t - lengths, 0))
+    unfinished = MatrixExponential(np.ones(70), generator.T).propagator.path(np.ones(70))(np.maximum(t - lengths, 0))
     assert cycle.CDF(t) == pytest.approx(weights @ ((lengths <= t) * (1 - (starts * unfinished).sum(1))), abs=1e-8)
     rest = np.linalg.solve(0.5 * np.eye(70) - generator, np.eye(1, 70)[0])
     assert cycle.LST(0.5) == close(weights @ (np.exp(-0.5 * lengths) * (starts @ rest)))

@@ -21,7 +21,7 @@ _MEMORY = 25  # steps that the extrapolation draws on
 _STIFFEST = 1e9  # the fastest stage's rate over the wait's rate of decay; rounding errors grow with it
 
 
-class Ladder:
+class PhaseLadder:
     """`wait` is the time in the queue, and `stay` the time in the system."""
 
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
@@ -49,7 +49,7 @@ class Ladder:
         if self._erlang and size > 1:  # To start a stage later is to make one more jump.
             rows = accumulate(range(1, size), lambda row, _: row @ propagator.jump, initial=self.wait.start)
             return np.array(list(rows))
-        matter = _until_negligible(self._weights * propagator.each(np.ones(size), self._gaps).sum(axis=1))
+        matter = _until_negligible(self._weights * propagator.path(np.ones(size))(self._gaps).sum(axis=1))
         return propagator.average(np.eye(size), self._gaps[matter], self._weights[matter])
 
     def _wait(self, eta: np.ndarray) -> MatrixExponential:
