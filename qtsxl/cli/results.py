@@ -59,7 +59,10 @@ def solve(model_id: str, given: Mapping[str, Any], only: Collection[str]) -> Sol
     cls = registry.model(model_id)
     spec = cls.spec
     inputs = {param.name: given.get(param.name) for param in spec.inputs}
-    model = cls(**inputs)
+    try:
+        model = cls(**inputs)
+    except QueueError as refusal:
+        return _solve_for_inputs(cls, given, only, refusal)
     values = {} if only else model._results() or model._results(single=True)  # the latter: SIMCOMPARE's differences
     for name in only or (name for name, measure in spec.measures.items() if measure.params):
         params = spec.measures[name].params
@@ -75,6 +78,23 @@ def solve(model_id: str, given: Mapping[str, Any], only: Collection[str]) -> Sol
     if len(refusals) == len(values):
         raise refusals[0]
     return Solution(model, values, _halfwidths(model, values, given) if "HALFWIDTH" in spec.measures else {})
+
+
+def _solve_for_inputs(
+    cls: type[Model], given: Mapping[str, Any], only: Collection[str], refusal: QueueError
+) -> Solution:
+    """Too few servers are no reason to refuse the question of how many are needed."""
+    values: dict[str, Any] = dict.fromkeys(only, refusal)
+    for name in only:
+        if cls.spec.measures[name].drops:
+            formula = registry.function(f"{cls.spec.id}_{name}")
+            try:
+                values[name] = formula(*(given.get(param.name) for param in formula.params))
+            except QueueError as own:
+                values[name] = own
+    if all(map(is_refused, values.values())):
+        raise next(iter(values.values()), refusal)
+    return Solution(cls._of({}), values, {})  # a model with no inputs still has its labels
 
 
 def is_refused(value: object) -> bool:

@@ -109,3 +109,12 @@ def test_two_designs_are_compared_with_half_widths():
     named = qtsxl("run", "SIMCOMPARE", "arrival=exp(mean=1)", *designs, "customers=2000", "measure=W")
     assert ["DIFF", f"{results['W']:.7g}"] in [line.split()[:1] + line.split()[-1:] for line in named.text.splitlines()]
     assert abs(results["W"] - (1 - 4 / 3)) < 3 * results["HALFWIDTH"]["W"] < 0.2
+
+
+def test_the_servers_needed_are_found_though_the_present_ones_are_too_few():
+    finished = qtsxl("run", "MMC", "lam=6", "mu=3", "c=1", "w=0.1", "--only", "WQ,SERVERS_WQ", "--json")
+    assert finished.json == {"WQ": None, "SERVERS_WQ": 4} and "WQ: Arrivals (6) exceed" in finished.err
+    # QUEUE has one server unless it is told otherwise.
+    times = ["arrival=exp(rate=6)", "service=exp(rate=3)"]
+    assert qtsxl("run", "QUEUE", *times, "w=0.1", "--only", "SERVERS_WQ", "--json").json == {"SERVERS_WQ": 4}
+    assert "for w" in qtsxl("run", "QUEUE", *times, "--only", "SERVERS_WQ").refusal
