@@ -14,6 +14,7 @@ from qtsxl.distributions.continuous import Continuous
 from qtsxl.distributions.parameters import LARGEST, Parameter, normalized
 from qtsxl.distributions.special import in_blocks
 from qtsxl.numerics import gth
+from qtsxl.numerics.graphs import reachable
 from qtsxl.numerics.matrix_exponential import TERMS, Finishing
 
 MOST_PHASES = 200
@@ -49,8 +50,8 @@ class PhaseType(Continuous):
     def _chain(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The layout, less the phases that are never entered."""
         start, moves, exits = self._layout()
-        used = _reached(start > 0, moves > 0)
-        if not _reached(exits > 0, moves.T > 0)[used].all():
+        used = reachable(moves, start > 0)
+        if not reachable(moves.T, exits > 0)[used].all():
             raise QueueError("In ph(…), the time may never end: some row of t within reach must add to less than 0.")
         return start[used], moves[np.ix_(used, used)], exits[used]
 
@@ -176,11 +177,3 @@ class PhaseType(Continuous):
 
     def _sf_lst(self, s: np.ndarray) -> np.ndarray:
         return self._resolve(s, np.ones(self.phases))
-
-
-def _reached(sources: np.ndarray, links: np.ndarray) -> np.ndarray:
-    reached, fresh = sources.copy(), sources
-    while fresh.any():
-        fresh = links[fresh].any(axis=0) & ~reached
-        reached |= fresh
-    return reached

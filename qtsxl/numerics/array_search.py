@@ -25,7 +25,10 @@ def first_wholes(holds: ByRow, low: np.ndarray, guess: np.ndarray) -> np.ndarray
 
 
 def roots(f: ByRow, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """Where a smooth rising function crosses zero in each row's bracket, by the Anderson-Björck secant method."""
+    """Where a smooth rising function crosses zero in each row's bracket, by the Anderson-Björck secant method.
+
+    The far end's weight is never cut by more than half, or on a plateau the trials would bounce between the ends.
+    """
     rows, found = np.arange(len(low)), high.copy()
     old, new, f_old, f_new = low, high, f(low, rows), f(high, rows)
     unsettled = (f_old < 0) & (f_new > 0)
@@ -38,7 +41,7 @@ def roots(f: ByRow, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         f_trial = f(trial, rows)
         crossed, shrink = (f_trial > 0) != (f_new > 0), 1 - f_trial / f_new
         unsettled = (abs(trial - new) > 1e-13 * trial) & (f_trial != 0)
-        old, f_old = np.where(crossed, new, old), np.where(crossed, f_new, f_old * np.where(shrink > 0, shrink, 0.5))
+        old, f_old = np.where(crossed, new, old), np.where(crossed, f_new, f_old * np.maximum(shrink, 0.5))
         new, f_new = trial, f_trial
     found[rows] = np.nan
     return found

@@ -54,6 +54,16 @@ class Process(NamedTuple):
         """An estimate for `evolve`, as `uniformization` counts it."""
         return self.work_on(*self._window(start, *self._reaches(start, t, negligible)), t, negligible)
 
+    def least_work(self, t: float, negligible: float) -> float:
+        """What any start costs at least, so that a hopeless run is refused before it begins.
+
+        The arrivals who would still be there if nobody had to wait are a Poisson number, whose spread is followed.
+        """
+        fastest = max(self.deaths(1.0), self.deaths(1e12) / 1e12)
+        staying = self.births(0.0) * t * scipy.special.exprel(-fastest * t)
+        last = staying + 10 * math.sqrt(staying)
+        return self.work_on(int(staying), int(last), t, negligible) if last < self.last else 0.0
+
     def work_on(self, first: int, last: int, t: float, negligible: float) -> float:
         events = (self.births(first) + self.deaths(last)) * t
         return min(uniformization.costs(last - first + 1.0, 3.0 * (last - first), events, negligible))

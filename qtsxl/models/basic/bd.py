@@ -14,9 +14,9 @@ LEVEL = Axis("state", first=0, room=50)
 
 # fmt: off
 Births = Annotated[np.ndarray, vector(Number("Rate up, from n to n + 1", "λn", RATE,
-    "The total arrival rate with 0, 1, 2, … present."), LEVEL)]
+    "The total arrival rate with 0, 1, 2, … present."), LEVEL, repeats=False)]
 Deaths = Annotated[np.ndarray, vector(Number("Rate down, from n + 1 to n", "μn+1", RATE,
-    "The total departure rate with 1, 2, 3, … present.", above=True), LEVEL)]
+    "The total departure rate with 1, 2, 3, … present.", above=True), LEVEL, repeats=False)]
 InService = Annotated[int, like(Servers, help="Only says how many of those present count as being served.")]
 Ending = Annotated[str, Choice("After the last rates", options=("stop", "repeat"),
     help="stop: there are no more states. repeat: the last pair of rates goes on for ever.")]

@@ -6,11 +6,11 @@ Leave out the diagonal, and step probabilities obey the same equations as rates,
 from typing import Annotated
 
 import numpy as np
-import scipy
 
 from qtsxl.core import Block, Column, Model, Number, QueueError, cached, measure, require_size, show, vector
 from qtsxl.core.units import PLAIN, PROBABILITY, STATE
 from qtsxl.numerics import gth
+from qtsxl.numerics.graphs import classes_of, reachable
 
 MAX_STATES = 2000
 TOLERANCE = 1e-6  # typed probabilities, such as 0.3333333, may miss a sum of 1 by this much
@@ -42,21 +42,6 @@ def stochastic(p: np.ndarray) -> np.ndarray:
 
 def off_diagonal(matrix: np.ndarray) -> np.ndarray:
     return matrix - np.diag(matrix.diagonal())
-
-
-def classes_of(moves: np.ndarray) -> np.ndarray:
-    """For each state, the lowest state that it can both reach and be reached from."""
-    _, labels = scipy.sparse.csgraph.connected_components(scipy.sparse.csr_array(moves > 0), connection="strong")
-    return np.unique(labels, return_index=True)[1][labels].astype(np.int64)
-
-
-def _reaching(moves: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Which states have a path to one of the targets."""
-    reached, newest = targets.copy(), targets
-    while newest.any():
-        newest = moves[:, newest].any(axis=1) & ~reached
-        reached |= newest
-    return reached
 
 
 def _leaving(moves: np.ndarray, states: np.ndarray) -> gth.Absorbing:
@@ -149,8 +134,8 @@ class Chain(Model):
     def _prospects(self, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The other states from which the target is certain, and those from which it is only possible."""
         moves = (self.moves > 0) & ~target[:, None]
-        possible = _reaching(moves, target)
-        doubtful = _reaching(moves, ~possible)
+        possible = reachable(moves.T, target)
+        doubtful = reachable(moves.T, ~possible)
         return ~doubtful & ~target, possible & doubtful
 
     def time_to_hit(self, j: int) -> np.ndarray:

@@ -20,6 +20,7 @@ from qtsxl.core import (
 from qtsxl.core.kinds import Kind
 from qtsxl.core.units import MIXED, PLAIN, PROBABILITY, RATE, TIME, TIME_SQUARED, Axis
 from qtsxl.distributions import FAMILIES, Distribution, match
+from qtsxl.distributions.ageing import survivor
 from qtsxl.distributions.kinds import AnyDistribution, as_time
 from qtsxl.distributions.matching import MATCHES
 from qtsxl.distributions.parameters import LARGEST, SMALLEST, Parameter
@@ -171,17 +172,12 @@ class DIST(Model):
         """The rate at which the time ends, given that it has lasted until x."""
         if self.dist.atoms is not None:
             raise QueueError(f"A hazard rate needs a density, and {self.dist.family} is discrete: use PDF and SF.")
-        return math.exp(self.dist.log_pdf(x) - math.log(self._surviving(x)))
+        return survivor(self.dist, x).hazard
 
     @measure("Mean time still to go after x", "", TIME)
     def REMAINING(self, x: Value) -> float:
         """The mean of X − x, given that the time has lasted beyond x."""
-        return self.dist.excess(x) / self._surviving(x)
-
-    def _surviving(self, x: float) -> float:
-        if (chance := self.dist.sf(x)) < 1e-280:
-            raise QueueError(f"The distribution has no real chance of lasting beyond x = {show(x)}: use a smaller x.")
-        return chance
+        return survivor(self.dist, x).remaining
 
     @cached
     def _gap(self) -> Distribution:

@@ -6,9 +6,10 @@ import numpy as np
 from qtsxl.core import Block, Column, Columns, Model, Number, QueueError, cached, measure, model
 from qtsxl.core.arrays import Matrix
 from qtsxl.core.units import PROBABILITY, STATE, TIME
-from qtsxl.models.basic.chain import MAX_STATES, SQUARE, classes_of, require_states, stochastic
+from qtsxl.models.basic.chain import MAX_STATES, SQUARE, require_states, stochastic
 from qtsxl.models.basic.dtmc import Transitions
 from qtsxl.numerics import gth
+from qtsxl.numerics.graphs import classes_of
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,7 +18,7 @@ class _ByOrigin(Matrix):
 
     def read(self, raw: object, where: str) -> np.ndarray:
         block = super().read(raw, where)
-        return block.T if len(block) == 1 else block
+        return block.T if np.isnan(block[1:]).all() else block
 
 
 # fmt: off

@@ -106,10 +106,6 @@ class BULKPART(Counted, BatchService, MixtureWaits):
     def RHO(self) -> float:
         return self.ROOT
 
-    @measure
-    def WQ(self) -> float:
-        return self.wait.mean
-
 
 @model(
     "M/M[K]/1: service in full batches only",

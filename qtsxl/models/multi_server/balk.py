@@ -73,8 +73,8 @@ class BALK(Reneging):
 
     @property
     def _levels_off(self) -> bool:
-        """Whether the rates stop changing with n."""
-        return not self.theta and (self.rule == "list" or not self.a[0])
+        """Whether the states go on for ever at constant rates. A 0 in the list ends them."""
+        return not self.theta and bool(self.a.all() if self.rule == "list" else not self.a[0])
 
     def _odds_against(self, n: Any) -> Any:
         a = self.a[0]
@@ -91,6 +91,8 @@ class BALK(Reneging):
     @cached
     def counts(self) -> Counts:
         last = max(self.c, len(self.a)) if self._levels_off else math.inf
+        if self.rule == "list" and not self.a.all():
+            last = int(self.a.argmin())
         return self.solve(last, repeats=self._levels_off, irregular=len(self.a) - 1)
 
     @measure

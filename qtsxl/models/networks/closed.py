@@ -9,21 +9,12 @@ import numpy as np
 from qtsxl.core import Column, Columns, Curve, QueueError, WhatIf, cached, default, like, measure, model, show
 from qtsxl.core.units import MIXED, NODE, PLAIN, PROBABILITY, RATE, TIME
 from qtsxl.models.kinds import NodeServers, NodeServiceRates, Population, Routing
-from qtsxl.models.networks.nodes import (
-    NODE_LOADS,
-    NODE_NUMBERS,
-    LoadDependentRates,
-    Node,
-    NodeCount,
-    Nodes,
-    Stations,
-    rates_up_to,
-)
+from qtsxl.models.networks.nodes import NODE_LOADS, NODE_NUMBERS, LoadDependentRates, Node, NodeCount, Nodes, Stations
 from qtsxl.models.networks.product_form import LIMITS, ProductForm, require_solvable, server_rates
 from qtsxl.models.networks.routing import closed_visits, require_few_nodes, require_node
 
 # fmt: off
-Circulating = Annotated[int, like(Population, "Customers in the network",
+Circulating = Annotated[int, like(Population, "Customers in the network", low=0,
     help="The fixed number of customers, jobs or machines that circulate.")]
 ClosedRouting = Annotated[np.ndarray, like(Routing,
     help="The chance of going from the row's node to the column's. Every row adds to 1.")]
@@ -58,7 +49,7 @@ class ClosedNetwork(Nodes):
 
     @cached
     def solution(self) -> ProductForm:
-        return ProductForm(self.NODE_VISITS, self.rate_table())
+        return ProductForm(self.NODE_VISITS, self.rate_table(), self.m)
 
     def chance_of(self, n: int, index: int) -> float:
         return self.solution.probs[index, n] if n <= self.m else 0.0
@@ -74,6 +65,8 @@ class ClosedNetwork(Nodes):
     @measure("Mean cycle time", "", TIME)
     def CYCLE_TIME(self) -> float:
         """The average time that one customer takes from leaving the reference node to leaving it again."""
+        if not self.m:
+            raise QueueError("With m at 0 there is no customer to make a cycle: make m 1 or more.")
         return self.m / self.THROUGHPUT
 
     @measure
@@ -220,4 +213,4 @@ class CLOSEDLD(ClosedNetwork):
         return closed_visits(self.routing, self.ref)
 
     def rate_table(self) -> np.ndarray:
-        return rates_up_to(self.rates, self.m)
+        return self.rates

@@ -67,15 +67,13 @@ class CLOSEDMULTI(Model):
 
     def check(self) -> None:
         require_few_nodes(len(self.c))
-        if not self.m.any():
-            raise QueueError("Every class in m has 0 customers: give at least one class a customer.")
         for r, i in np.argwhere((self.visits > 0) & (self.mu == 0)):
             raise QueueError(
                 f"Class {r + 1} visits node {i + 1}, but its mu there is 0: raise that rate, or set its visits to 0."
             )
         for r in np.flatnonzero((self.m > 0) & ~self.visits.any(axis=1)):
             raise QueueError(f"Class {r + 1} visits no node: put a number above 0 in row {r + 1} of visits.")
-        if np.count_nonzero(self.m) == 1:
+        if np.count_nonzero(self.m) <= 1:
             product_form.require_solvable(len(self.c), int(self.m.max()))
         else:
             class_convolution.require_solvable(self.m[self.m > 0], self.c[self._queueing])
@@ -98,9 +96,9 @@ class CLOSEDMULTI(Model):
         demands = (self.visits * self._service_times)[present]
         if len(demands) == 1:
             rates = product_form.server_rates(np.ones(len(self.c)), self.c, self.m.max())
-            alone = product_form.ProductForm(demands[0], rates)
+            alone = product_form.ProductForm(demands[0], rates, int(self.m.max()))
             throughputs[present], stretch[present] = alone.throughput, alone.times
-        else:
+        elif present.any():
             throughputs[present], stretch[np.ix_(present, queueing)] = class_convolution.solve_classes(
                 self.m[present], demands[:, queueing], self.c[queueing], demands[:, ~queueing].sum(axis=1)
             )

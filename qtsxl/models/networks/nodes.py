@@ -30,11 +30,6 @@ def one_for_each(counts: np.ndarray, nodes: int) -> np.ndarray:
     return np.broadcast_to(counts, nodes)
 
 
-def rates_up_to(rates: np.ndarray, most: int) -> np.ndarray:
-    """A table of load-dependent rates with a column for each of 1 to `most` customers."""
-    return rates[:, np.minimum(np.arange(most), rates.shape[1] - 1)]
-
-
 class Nodes(Model):
     """A network that knows the distribution of the number at each node."""
 

@@ -5,8 +5,8 @@ import numpy as np
 from qtsxl.core import STATES, Column, Columns, QueueError, cached, measure, model, show, vector
 from qtsxl.core.units import NODE, Axis
 from qtsxl.models.kinds import ArrivalRate, Probability, Routing
-from qtsxl.models.networks.nodes import LoadDependentRates, Nodes, rates_up_to
-from qtsxl.models.networks.product_form import LIMITS, ProductForm, require_solvable
+from qtsxl.models.networks.nodes import LoadDependentRates, Nodes
+from qtsxl.models.networks.product_form import LIMITS, ProductForm, rates_up_to, require_solvable
 from qtsxl.models.networks.routing import ROW_SLACK, flows, open_routing
 from qtsxl.models.queue import Counted
 from qtsxl.numerics.counts import Counts
@@ -65,19 +65,16 @@ class OPENLD(Counted, Nodes):
     @cached
     def _closed(self) -> ProductForm:
         """The outside is one more node, the last, which holds the places that are free."""
-        rates = np.vstack([rates_up_to(self.rates, self._most), self.lam[: self._most][::-1]])
-        return ProductForm(np.append(self._visits, 1), rates)
-
-    @cached
-    def _probs(self) -> np.ndarray:
-        return self._closed.probs if self._most else np.ones((self.nodes + 1, 1))
+        columns = max(self._most, 1)
+        rates = np.vstack([rates_up_to(self.rates, columns), self.lam[:columns][::-1]])
+        return ProductForm(np.append(self._visits, 1), rates, self._most)
 
     @cached
     def counts(self) -> Counts:
-        return Counts(self._probs[-1, ::-1])
+        return Counts(self._closed.probs[-1, ::-1])
 
     def chance_of(self, n: int, index: int) -> float:
-        return Counts(self._probs[index]).pmf(n)
+        return Counts(self._closed.probs[index]).pmf(n)
 
     @measure
     def LAMEFF(self) -> float:
@@ -101,4 +98,4 @@ class OPENLD(Counted, Nodes):
 
     @measure
     def NODE_W(self) -> Column:
-        return self._closed.times[:-1] if self._most else 1 / self.rates[:, 0]
+        return self._closed.times[:-1]

@@ -16,24 +16,32 @@ def require_solvable(nodes: int, customers: int) -> None:
 
 
 def server_rates(mu: np.ndarray, c: np.ndarray, most: int) -> np.ndarray:
-    """Each node's total rate with 1 to `most` customers present."""
-    return mu[:, None] * np.minimum(np.arange(1, most + 1), c[:, None])
+    """Each node's total rate with 1, 2, … customers present, as far as `most`."""
+    return mu[:, None] * np.minimum(np.arange(1, max(most, 1) + 1), c[:, None])
+
+
+def rates_up_to(rates: np.ndarray, most: int) -> np.ndarray:
+    """A table of load-dependent rates with a column for each of 1 to `most` customers."""
+    return rates[:, np.minimum(np.arange(most), rates.shape[1] - 1)]
 
 
 class ProductForm:
-    """`rates[i, n − 1]` is node i's rate with n present, with a column for each customer that there is."""
+    """`rates[i, n − 1]` is node i's rate with n present. The last column holds from there on."""
 
-    def __init__(self, visits: np.ndarray, rates: np.ndarray) -> None:
+    def __init__(self, visits: np.ndarray, rates: np.ndarray, customers: int) -> None:
         if not np.isfinite(visits).all():
             raise QueueError("Some nodes are visited too much more often than others to compute: check the routing.")
-        self.visits, self.rates, self.customers = visits, rates, rates.shape[1]
+        self.visits, self.customers, self._lone_rates = visits, customers, rates[:, 0]
+        rates = rates_up_to(rates, customers)
         self._steps = np.log(visits)[:, None] - np.log(rates)
         self.probs = np.zeros((len(visits), self.customers + 1))
-        self.probs[visits == 0, 0] = 1
-        self.probs[visits > 0], self.log_g = share_out(self._steps[visits > 0])
+        used = (visits > 0) & (self.customers > 0)
+        self.probs[~used, 0], self.log_g = 1, 0.0
+        if used.any():
+            self.probs[used], self.log_g = share_out(self._steps[used])
         self.means = self.probs @ np.arange(self.customers + 1)
         fullest = self.means.argmax()
-        self.throughput = self.probs[fullest, 1:] @ rates[fullest] / visits[fullest]
+        self.throughput = self.probs[fullest, 1:] @ rates[fullest] / visits[fullest] if customers else 0.0
 
     @property
     def flows(self) -> np.ndarray:
@@ -42,7 +50,7 @@ class ProductForm:
     @property
     def times(self) -> np.ndarray:
         """Mean time per visit; at a node that nobody visits, the time that a lone customer would take."""
-        return np.where(self.means > 1e-280, self.means / self.flows, 1 / self.rates[:, 0])
+        return np.where(self.means > 1e-280, self.means / self.flows, 1 / self._lone_rates)
 
     def joint(self, counts: np.ndarray) -> float:
         if counts.sum() != self.customers:

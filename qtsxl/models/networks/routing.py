@@ -3,6 +3,7 @@
 import numpy as np
 
 from qtsxl.core import QueueError, require_size, show
+from qtsxl.numerics.graphs import reachable
 from qtsxl.numerics.gth import stationary
 
 MAX_NODES = 1000
@@ -61,12 +62,3 @@ def closed_visits(routing: np.ndarray, ref: int) -> np.ndarray:
 def require_node(node: int, count: int, name: str = "node") -> None:
     if node > count:
         raise QueueError(f"The value of {name} is {node:,}, but the nodes are numbered 1 to {count}: give one of them.")
-
-
-def reachable(links: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """The nodes that positive links lead to from those marked in `start`, which count too."""
-    found, fresh = start.copy(), start
-    while fresh.any():
-        fresh = links[fresh].any(axis=0) & ~found
-        found |= fresh
-    return found

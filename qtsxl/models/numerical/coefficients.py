@@ -11,7 +11,7 @@ from qtsxl.core.units import MIXED, PLAIN, Axis
 from qtsxl.numerics import polynomials
 from qtsxl.numerics.polynomials import Polynomial
 
-MOST_COEFFICIENTS = 41
+MOST_COEFFICIENTS = 101
 LIMITS = (
     f"Up to {MOST_COEFFICIENTS} coefficients in each vector. They are read as exact decimals, and the arithmetic "
     "carries as many digits as the result needs, so repeated roots and tiny values keep their accuracy."

@@ -8,10 +8,10 @@ from qtsxl.core import Curve, Model, Number, QueueError, cached, measure, model,
 from qtsxl.models.kinds import MomentOrder
 from qtsxl.models.numerical.coefficients import LIMITS, Denominator, Index, Numerator, exact_ratio, value_at
 from qtsxl.numerics import linear_equations, polynomials
+from qtsxl.numerics.common_roots import cancelled
 from qtsxl.numerics.polynomials import Polynomial
 
 Point = Annotated[float, Number("Argument of the function", "z", low=-math.inf, example=0.5)]
-_SAME_ROOT = 1e-9
 
 
 @model(
@@ -41,17 +41,7 @@ class GENFN(Model):
     @cached
     def _ratio(self) -> tuple[Polynomial, Polynomial]:
         """Without common roots. One that rounding has left behind would swamp the far coefficients."""
-        num, den = exact_ratio(self.num, self.den)
-        zeros, poles = [], list(polynomials.roots(den))
-        for zero in polynomials.roots(num):
-            twins = [pole for pole in poles if _coincide(zero, pole)]
-            if twins:
-                poles.remove(min(twins, key=lambda pole: abs(pole - zero)))
-            else:
-                zeros.append(zero)
-        if len(poles) == len(den) - 1:
-            return num, den
-        return polynomials.with_roots(zeros, num[-1]), polynomials.with_roots(poles, den[-1])
+        return cancelled(*exact_ratio(self.num, self.den))
 
     @measure("Coefficient of zⁿ", "pn")
     def COEF(self, n: Index) -> float:
@@ -98,10 +88,6 @@ class GENFN(Model):
 
     def _derivative(self, n: int) -> Fraction:
         return math.factorial(n) * polynomials.series(*self._about_one, n + 1)[n]
-
-
-def _coincide(a: complex, b: complex) -> bool:
-    return abs(a - b) <= _SAME_ROOT * abs(b) and np.sign(a.imag) == np.sign(b.imag)
 
 
 def _coefficient(num: Polynomial, den: Polynomial, n: int) -> float:

@@ -11,6 +11,8 @@ from qtsxl.models.single_server.gph1 import GPH1, PART, ROOT
 from qtsxl.models.single_server.phase_ladder import MAX_PHASES
 from qtsxl.numerics.roots import find_crossing
 
+_MAX_ROOTS = 10_000
+
 
 @model(
     "Ej/Ek/1: Erlang arrival gaps and service times",
@@ -25,7 +27,7 @@ from qtsxl.numerics.roots import find_crossing
         WhatIf("What if arrivals are more regular", "WQ; PWAIT", vary="arrival_stages", start="1"),
         WhatIf("What if service is more regular", "WQ; PWAIT", vary="service_stages", start="1"),
     ),
-    limits=f"Up to {MAX_PHASES} stages of service.",
+    limits=f"Up to {MAX_PHASES} stages of service; with one arrival stage, as many as MEK1.",
     errata=("Where j and k share a factor, some of the other roots lie on the unit circle; Shortle says outside it.",),
 )
 class EJEK1(SpecialCase):
@@ -41,7 +43,9 @@ class EJEK1(SpecialCase):
 
     def check(self) -> None:
         require_stable(self.lam, self.mu)
-        require_size(self.service_stages, MAX_PHASES, "stages of service", "use fewer, or GG1 with constant service")
+        if self.arrival_stages > 1:
+            way_out = "use fewer, or GG1 with constant service"
+            require_size(self.service_stages, MAX_PHASES, "stages of service", way_out)
 
     @cached
     def solver(self) -> Queue:
@@ -55,6 +59,7 @@ class EJEK1(SpecialCase):
     def ROOTS(self) -> Block:
         """The k roots with |z| < 1 of kμ·z^(j+k) − (jλ + kμ)·z^k + jλ, a row each: real part, imaginary part."""
         j, k = self.arrival_stages, self.service_stages
+        require_size(k, _MAX_ROOTS, "roots", "use fewer stages of service")
         if not self.lam:
             return np.zeros((k, 2))
         upper = _upper_roots(j, k, k * self.mu / (j * self.lam))

@@ -143,10 +143,6 @@ class EKM1(Counted, StagedQueue):
         return Counts(np.append(1 - self.RHO, self.RHO * found.probs), 0, found.ratio, found.gap)
 
     @measure
-    def WQ(self) -> float:
-        return self.wait.mean
-
-    @measure
     def QN(self, n: Count) -> float:
         return self.wait.stages.pmf(n)
 

@@ -2,7 +2,20 @@ from typing import Annotated
 
 import numpy as np
 
-from qtsxl.core import Column, Columns, Model, Number, WhatIf, cached, like, measure, model, require_size, vector
+from qtsxl.core import (
+    Column,
+    Columns,
+    Model,
+    Number,
+    QueueError,
+    WhatIf,
+    cached,
+    like,
+    measure,
+    model,
+    require_size,
+    vector,
+)
 from qtsxl.core.units import CUSTOMERS, INTERVAL, PROBABILITY, SERVERS, TIME
 from qtsxl.models.kinds import MAX_SERVERS, Target
 from qtsxl.numerics.array_search import first_wholes, roots
@@ -15,7 +28,7 @@ _SLACK = 1e-9  # so that 21/(1 − 0.3) rounds up to 30, not 31
 Volumes = Annotated[np.ndarray, vector(Number("Calls", "", CUSTOMERS,
     "The number of calls expected in each interval; it need not be whole."), INTERVAL)]
 HandleTimes = Annotated[np.ndarray, vector(Number("Mean handle time", "AHT", TIME,
-    "Talk and wrap-up time per call, in the same unit as the length of an interval.", above=True), INTERVAL)]
+    "Talk and wrap-up time per call, in the same unit as the length of an interval."), INTERVAL)]
 Length = Annotated[float, Number("Length of an interval", "", TIME,
     "In the same unit as the handle time: 1800 for half an hour in seconds.", above=True)]
 ServiceLevel = Annotated[float, like(Target, "Service level target", "",
@@ -69,6 +82,8 @@ class STAFF(Model):
 
     def check(self) -> None:
         require_size(len(self.volume), MAX_INTERVALS, "intervals", "split the forecast")
+        for i in np.flatnonzero((self.volume > 0) & (self.aht == 0)):
+            raise QueueError(f"Interval {i + 1} has calls, but its aht (mean handle time) is 0: make that above 0.")
         way_out = "check that aht and interval use the same unit of time, and that max_occupancy is a fraction"
         require_size(self._loads.max() / self.max_occupancy, MAX_SERVERS, "agents in one interval", way_out)
         if self.mean_patience is not None:

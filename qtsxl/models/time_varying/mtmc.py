@@ -19,7 +19,7 @@ from qtsxl.core import (
     show,
     vector,
 )
-from qtsxl.core.units import CUSTOMERS, INTERVAL, PLAIN, PROBABILITY, TIME, Axis
+from qtsxl.core.units import CUSTOMERS, INTERVAL, PLAIN, PROBABILITY, RATIO, TIME, Axis
 from qtsxl.models.birth_death import average
 from qtsxl.models.impatience import ImpatientWait, departure_rate
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, InitialCount, Servers, ServiceRate
@@ -233,13 +233,9 @@ class MTMC(Model):
             raise QueueError("Nobody is admitted, so there is no wait per customer: use LQ_AVG, or a lam above 0.")
         return waiting and waiting / admitted
 
-    @measure
+    @measure("Share who give up", "Pab", RATIO)
     def PABANDON(self) -> float:
-        """The customers who give up over all the intervals, per customer admitted in them."""
-        share = self.theta * self.WQ
-        if share > 1 + 1e-9:
-            raise QueueError(
-                f"With {show(self.n0)} present at the start (n0), more give up than are admitted, so there is no "
-                "such share: use theta times LQ_AVG for the rate of giving up."
-            )
-        return share
+        """The customers who give up over all the intervals, per customer admitted in them. Those present at the
+        start may give up too, so with many of them it can pass 100%.
+        """
+        return self.theta * self.WQ

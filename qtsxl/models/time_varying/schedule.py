@@ -25,6 +25,10 @@ _OVERHEAD = 1e6  # the work of setting up one interval
 class Schedule:
     intervals: list[tuple[Process, float]]  # each with its duration
 
+    def __post_init__(self) -> None:
+        least = sum(process.least_work(t, NEGLIGIBLE) for process, t in self.intervals)
+        uniformization.require_work(least, WAY_OUT)
+
     def run(self, start: Counts) -> list[Span]:
         return self._run(start)[0]
 

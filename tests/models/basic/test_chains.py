@@ -62,3 +62,9 @@ def test_a_semi_markov_process_with_exponential_stays_is_a_ctmc():
 def test_a_start_that_is_no_state_and_no_distribution_is_refused(start):
     with pytest.raises(QueueError, match="start"):
         DTMC([[0.5, 0.5], [1, 0]], start)
+
+
+def test_a_row_of_stays_is_by_origin_even_with_blank_room_under_it():
+    p = [[0, 1], [1, 0]]
+    for hold in ([[1], [3]], [[1, 3]], [[1, 3, None], [None] * 3, [None] * 3]):
+        assert SMP(p, hold).STATIONARY.tolist() == [0.25, 0.75]

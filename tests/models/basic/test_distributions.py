@@ -140,3 +140,19 @@ def test_every_family_combines_as_its_samples_do(text):
 
 def test_a_quantile_is_reached_despite_rounding():
     assert qtsxl.call("DIST_INV", [0.7, 0.8, 1], [[1, 0.7], [2, 0.1], [3, 0.2]]) == [[1], [2], [3]]
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "hazard", "remaining"),
+    [
+        ("exp(mean=2)", 5000, 0.5, 2),
+        ("erlang(k=2, mean=2)", 1000, 1000 / 1001, 1002 / 1001),
+        ("hypoexp(means=[1, 1])", 1000, 1000 / 1001, 1002 / 1001),
+        ("hyperexp(probs=[0.3, 0.7], means=[1, 4])", 1e4, 0.25, 4),
+        ("weibull(shape=2, scale=1)", 40, 80, math.sqrt(math.pi) / 2 * scipy.special.erfcx(40)),
+        ("pareto(shape=50, scale=1)", 1e9 - 1, 5e-8, 1e9 / 49),
+        ("normal(mean=-50, sd=1)", 0, 50.01998403190564, 0.01998403190564),
+    ],
+)
+def test_ageing_where_the_chance_of_lasting_so_long_underflows(text, x, hazard, remaining):
+    assert [DIST(text).HAZARD(x), DIST(text).REMAINING(x)] == pytest.approx([hazard, remaining], rel=1e-10, abs=0)

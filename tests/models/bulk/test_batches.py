@@ -74,3 +74,7 @@ def test_two_erlangs_wait_as_their_roots_say(rho, j, k):
         r = unity * (1 + k * (1 - r) / (j * rho)) ** (-j / k)
     queue = EJEK1(rho, 1, j, k)
     assert pytest.approx((1 - np.prod(1 - r).real, np.sum(r / (1 - r)).real / k), rel=1e-9) == (queue.PWAIT, queue.WQ)
+
+
+def test_poisson_arrivals_allow_as_many_stages_as_mek1():
+    assert EJEK1(0.5, 1, 1, 500).PN(2) == MEK1(0.5, 1, 500).PN(2)

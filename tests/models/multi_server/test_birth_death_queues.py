@@ -119,3 +119,12 @@ def test_best_stock_is_the_cheapest():
 
 def test_slight_balking_keeps_its_digits():
     assert close(1e-14) == BALK(1, 2, 1, "exp", 1e-14).PBLOCK
+
+
+def test_a_zero_in_the_list_of_joining_chances_caps_the_queue():
+    assert_agree(BALK(5, 1, 1, "list", [1, 1, 0, 1]), MM1K(5, 1, 2))
+
+
+def test_births_and_deaths_are_equally_long():
+    with pytest.raises(QueueError, match="in births"):
+        BD([2], [3, 4])

@@ -90,3 +90,13 @@ def test_passage_through_a_series_has_its_mean_and_variance():
     t, weights = np.polynomial.laguerre.laggauss(60)
     tail = np.array([1 - line.W_CDF(x / 2) for x in t]) * weights * np.exp(t) / 2
     assert (tail.sum(), tail @ t - line.W**2) == pytest.approx((line.W, line.W_VAR), rel=1e-8)
+
+
+def test_a_closed_network_with_nobody_in_it():
+    for empty in (CLOSED(0, [1, 2, 4], RING), CYCLIC(0, [1, 2, 4]), CLOSEDLD(0, [[1, 9], [2, 9], [4, 9]], RING)):
+        assert (empty.THROUGHPUT, empty.G, empty.PJOINT(0), empty.NODE_PN(0, 2)) == (0, 1, 1, 1)
+        assert empty.NODE_L.tolist() == [0, 0, 0]
+        assert empty.NODE_W.tolist() == [1, 0.5, 0.25]
+        with pytest.raises(ValueError, match="no customer to make a cycle"):
+            _ = empty.CYCLE_TIME
+    assert CLOSEDMULTI([0, 0], [[1, 2], [2, 1]]).NODE_L.tolist() == [0, 0]

@@ -69,3 +69,15 @@ def test_a_root_left_by_rounding_is_cancelled():
     model = GENFN(np.convolve(common, [2 / 7]), np.convolve(common, [1, -5 / 7]))
     assert model.COEF(400) == close(2 / 7 * (5 / 7) ** 400, 1e-11)
     assert (model.CUMULATIVE(10**12), model.MEAN) == close((1, 2.5))
+
+
+@pytest.mark.parametrize("shared", [[1 / 7], [1], [0.3 + 0.4j, 0.3 - 0.4j]])
+@pytest.mark.parametrize("times", [1, 2, 3, 4])
+def test_a_repeated_common_root_cancels_although_rounding_has_split_it(shared, times):
+    common = np.poly(shared * times)[::-1].real
+    geometric = GENFN(common * 2 / 3, np.convolve(common, [1, -1 / 3]))
+    assert [geometric.COEF(40), geometric.MEAN] == pytest.approx([2 / 3**41, 0.5], rel=1e-9, abs=0)
+
+
+def test_a_generating_function_of_degree_100():
+    assert pytest.approx([50, 850]) == [(uniform := GENFN([1] * 101, [101])).MEAN, uniform.VAR]

@@ -56,3 +56,18 @@ def test_the_best_designs_against_enumeration(lam, price):
     door = MMCADMIT(lam, 1, 3, price, 2)
     assert pytest.approx(max(door.PROFIT(k) for k in range(3, 60)), rel=1e-13) == door.BEST_PROFIT
     assert max(door.SELFISH_K, 3) >= door.BEST_K
+
+
+def test_fte_where_the_service_level_is_flat_at_one_for_most_of_an_agent():
+    volumes = np.geomspace(1e-3, 300, 40)
+    for within in (20, 600, 6000):
+        for target in (0.8, 0.999, 0.999999):
+            for load, c in zip(volumes / 60, STAFF(volumes, 30, 1800, target, within).FTE, strict=True):
+                late = ERLANG(c, load).C * np.exp((load - c) * within / 30)
+                assert late == pytest.approx(1 - target, rel=1e-8)
+
+
+def test_an_interval_without_calls_needs_no_handle_time():
+    assert STAFF([0, 100], [0, 180], 1800, 0.8, 20).AGENTS.tolist() == [0, 14]
+    with pytest.raises(ValueError, match="Interval 2 has calls"):
+        STAFF([0, 100], 0, 1800, 0.8, 20)

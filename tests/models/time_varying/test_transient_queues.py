@@ -89,3 +89,15 @@ def test_a_time_typed_in_decimals_starts_its_interval():
 def test_a_run_that_would_take_too_long_is_refused():
     with pytest.raises(QueueError, match="shorter time"):
         MM1T(2, 1, 1e9)
+
+
+def test_those_present_at_the_start_count_among_those_who_give_up():
+    lam, theta, n0, t = 0.1, 2, 10, 3  # with no staff, everybody who has gone has given up
+    day = MTMC(lam, 1, 0, t, theta, n0)
+    assert pytest.approx((n0 + lam * t - MMINFT(lam, theta, t, n0).L) / (lam * t), rel=1e-9) == day.PABANDON
+
+
+def test_a_hopelessly_large_day_is_refused_before_any_interval_is_solved(monkeypatch):
+    monkeypatch.delattr("qtsxl.numerics.birth_death_transient.Process.evolve")
+    with pytest.raises(QueueError, match="too much time"):
+        MTMC([900, 1100] * 24, 0.2, 5000, 30, 0.2)
