@@ -19,7 +19,7 @@ from qtsxl.simulation.statistics import Detail, Values
 from qtsxl.simulation.streams import Streams, common_tick
 
 CELL_LIMIT = 5_000_000  # visits in all, which take up to about ten seconds
-# Visits in one run or batch, which is held in memory at about 250 bytes each.
+# Visits in one run or batch, which is held in memory at about 300 bytes each.
 _RUN_LIMIT, _LONG_RUN_LIMIT = 3_000_000, 12_000_000
 _MOST_REPS = 10_000_000
 _OVERHEAD = 50  # visits charged for starting a run, for each class or node

@@ -32,7 +32,7 @@ class Exact(NamedTuple):
     rank=0,
     measures="""KENDALL, METHOD, Means, PWAIT, SL, PBLOCK, PABANDON, WQ_CDF, WQ_INV, SERVERS_SL, SERVERS_WQ,
         HALFWIDTH""",
-    example={"arrival": "exp(mean=2)", "service": "erlang(k=3, mean=4.5)", "c": 3, "t": 2, "w": 1},
+    example={"arrival": "exp(mean=2)", "service": "erlang(k=3, mean=3.5)", "c": 3, "t": 1, "w": 0.5},
     views=(
         Curve("Waiting time", "WQ_CDF", stop="MAX({WQ_INV(0.995)}, {W})"),
         WhatIf("What if there are more servers", "WQ; PWAIT; RHO", vary="c", start="{c}", stop="{c} + 4"),
