@@ -17,6 +17,7 @@ from qtsxl.models import registry
 from qtsxl.sheets.fill import convert_to_values
 from qtsxl.sheets.layout import Plan, lay_out
 from qtsxl.sheets.spellings import respell
+from qtsxl.sheets.template import Page, workbook_bytes
 from tests.models.scenarios import every_model
 from tests.sheets.templates import new, opened, template
 
@@ -193,3 +194,15 @@ def test_four_in_five_have_a_chart():
     ids = [cls.spec.id for cls in registry.models()]
     charted = ["xl/charts/chart1.xml" in ZipFile(BytesIO(template(id))).namelist() for id in ids]
     assert np.mean(charted) >= 0.8
+
+
+def test_an_enlarged_sheets_array_formulas_follow_a_change_in_real_calc(calc, tmp_path):
+    def ring(states):
+        return [[0.5 * (j in (i, (i + 1) % states)) for j in range(states)] for i in range(states)]
+
+    path = tmp_path / "book.xlsx"
+    path.write_bytes(workbook_bytes([Page("DTMC", {"p": ring(21)})]))
+    assert any(formula.kind == "array" for formula in opened(path.read_bytes()).book.sheets["DTMC"].formulas.values())
+    calc.run(change_and_save, path, "in_p", ring(23))
+    plan = Plan(registry.model("DTMC").spec)
+    assert_shows(opened(path.read_bytes()), plan, results(plan, {"p": ring(23)}))

@@ -12,6 +12,7 @@ from qtsxl.sheets.layout.plan import STATUS, Plan, slug, split_term
 
 _CURVE_ROWS, _WHAT_IF_ROWS = 51, 13
 _MOST_BARS = 40
+_MOST_POINTS = 1000
 _CLASSES = 12
 
 Shown = Mapping[str, tuple[Ref, Ref]]  # the column results that have a table already, each with its rows' numbers
@@ -171,7 +172,11 @@ def _plot(plan: Plan, view: View, style: str, x_title: str, x: Ref, cells: Mappi
     if view.style != "auto" and (view.style, style) != ("line", "points"):
         style = view.style
     series = {plan.meaning(term).label: cells[term] for term in terms}
-    return Plot(view.title, style, x_title, _quantity(plan, terms), x, series, plan.meaning(terms[0]).unit)
+    title = view.title
+    if x.height > _MOST_POINTS:  # more would be a blur, and slow
+        title = f"{title} (first {_MOST_POINTS:,} rows)"
+        series = {label: ref._replace(height=_MOST_POINTS) for label, ref in series.items()}
+    return Plot(title, style, x_title, _quantity(plan, terms), x, series, plan.meaning(terms[0]).unit)
 
 
 def _quantity(plan: Plan, terms: list[str] | tuple[str, ...]) -> str:
