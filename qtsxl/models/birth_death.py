@@ -1,22 +1,17 @@
 """Bases for queues whose number present moves up and down by one."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from qtsxl.core import Curve, QueueError, cached, measure, show
-from qtsxl.models.kinds import MAX_SERVERS, Count
+from qtsxl.models.kinds import Count
 from qtsxl.models.queue import Counted, Queue
 from qtsxl.models.waits import Waiting
 from qtsxl.numerics.birth_death import MAX_STATES, ByState, steady_state
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import ErlangMixture
-from qtsxl.numerics.roots import first_whole
-
-# A target that is met exactly, such as one call in two lost by one line under one erlang, counts as met.
-TIE = 1 + 1e-14
 
 STATE_LIMIT = (
     f"The states whose chance is above 1e-307 may number up to {MAX_STATES:,}, "
@@ -38,21 +33,6 @@ def require_room(k: float, c: float) -> None:
             f"The room k ({show(k)}) counts those in service too, so it cannot be less than the "
             f"servers c ({show(c)}): give k as the servers plus the waiting places."
         )
-
-
-def fewest_servers(enough: Callable[[int], bool], load: float, most: float = MAX_SERVERS) -> int:
-    """The least c ≥ 1 that is enough. The search spreads from the load, where each trial is cheap."""
-    most = min(most, MAX_SERVERS)
-    guess = max(1, math.ceil(min(load, most)))
-    if enough(guess):
-        return guess + 1 - (first_whole(lambda cut: not enough(guess - cut), 1, guess - 1) or guess)
-    c = first_whole(enough, guess + 1, most)
-    if c is None:
-        raise QueueError(
-            f"No number of servers up to {show(most)} meets the target at a load of {show(load)} erlangs: "
-            "ease the target, or check that the rates use the same unit of time."
-        )
-    return c
 
 
 def listed(values: np.ndarray, n: Any) -> Any:

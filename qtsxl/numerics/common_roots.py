@@ -44,7 +44,8 @@ def _by_repeats(roots: Roots) -> list[Roots]:
     """Neighbours are one repeated root if only rounding tells their polynomial from a power. Their mean is exact."""
     if not roots:
         return []
-    z, groups = np.array(roots), []
+    z = np.array(roots)
+    groups: list[Roots] = []
     labels = classes_of(abs(z[:, None] - z) <= _NEAR * abs(z))
     for label in np.unique(labels):
         near = z[labels == label]

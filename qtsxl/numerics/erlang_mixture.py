@@ -13,7 +13,7 @@ import numpy as np
 
 from qtsxl.numerics import poisson
 from qtsxl.numerics.counts import Counts
-from qtsxl.numerics.roots import find_crossing, quantile
+from qtsxl.numerics.roots import quantile_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,7 @@ class ErlangMixture:
     def quantile(self, p: float) -> float:
         if p <= self.stages.pmf(0) or not self.mean:
             return 0.0
-        scale = max(self.mean, 1 / self.rate)
-        return quantile(self.sf, p, scale) if p > 0.5 else find_crossing(lambda t: self.cdf(t) - p, scale, 1e-13)
+        return quantile_of(self.cdf, self.sf, p, max(self.mean, 1 / self.rate))
 
     def plus_exponential(self, mu: float) -> "ErlangMixture":
         """This wait, whose stages must have no geometric tail, and then a service of rate mu ≤ `rate`.

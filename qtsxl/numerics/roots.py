@@ -58,6 +58,13 @@ def quantile(survival: Function, p: float, scale: float, rtol: float = 1e-13) ->
     return 0.0 if excess(0.0) > 0 else find_crossing(excess, scale, rtol)
 
 
+def quantile_of(cdf: Function, survival: Function, p: float, scale: float) -> float:
+    """`quantile` of a time with no flat stretch, from whichever tail is the smaller and so keeps its digits."""
+    if p > 0.5:
+        return quantile(survival, p, scale)
+    return 0.0 if cdf(0.0) >= p else find_crossing(lambda t: cdf(t) - p, scale, 1e-13)
+
+
 def first_whole(holds: Callable[[int], bool], low: int, high: float, step: int = 1) -> int | None:
     """The least n in [low, high] for a condition that stays true once it is, or None if there is none."""
     failed = low - 1

@@ -32,7 +32,8 @@ _START = "IF(3*{INV(0.001)} < {INV(0.999)}, MIN(0, {INV(0.001)}), {INV(0.001)})"
     ),
     limits=(
         "Up to a million copies. Discrete parts are added exactly, if the sum has at most two million values on the "
-        "way. A sum with no closed form is good to about 1e-8, and its percentiles stop at 0.999999."
+        "way. A sum with no closed form is good to about 1e-8 of the largest value, so its density far to the right is "
+        "only rounding, and its percentiles stop at 0.999999."
     ),
 )
 class DISTCOMB(Model):

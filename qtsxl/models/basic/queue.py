@@ -8,12 +8,13 @@ from qtsxl.distributions.kinds import Interarrival, ServiceTime
 from qtsxl.models import registry
 from qtsxl.models.basic.kendall import System, simplest
 from qtsxl.models.basic.to_precision import CONFIDENCE, SHARE_ERROR, WAIT_ERROR, Estimate, Simulation
-from qtsxl.models.birth_death import fewest_servers, require_room
+from qtsxl.models.birth_death import require_room
 from qtsxl.models.intervals import MeasureName, read_name, read_term
 from qtsxl.models.kinds import Capacity, Level, Servers, Target, Time, WaitTarget
 from qtsxl.models.queue import is_stable, require_stable
 from qtsxl.models.simulation.sim import FiniteSource
 from qtsxl.models.simulation.simulated import Discipline, Patience
+from qtsxl.models.targets import fewest_servers
 
 _RESULTS = ("RHO", "L", "LQ", "W", "WQ", "PWAIT", "PBLOCK", "PABANDON", "SL", "WQ_CDF", "WQ_INV")
 _WITHOUT_WAITING = {"LQ": 0.0, "WQ": 0.0, "PWAIT": 0.0, "SL": 1.0, "WQ_CDF": 1.0, "WQ_INV": 0.0}

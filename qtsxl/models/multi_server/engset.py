@@ -2,9 +2,10 @@ from typing import Annotated
 
 from qtsxl.core import WhatIf, like, measure, model
 from qtsxl.core.units import SERVERS
-from qtsxl.models.birth_death import STATE_LIMIT, TIE, fewest_servers, likely_states
+from qtsxl.models.birth_death import STATE_LIMIT, likely_states
 from qtsxl.models.kinds import ArrivalRate, Population, Servers, ServiceRate, Target
 from qtsxl.models.multi_server.repair import REPAIR
+from qtsxl.models.targets import TIE, fewest_servers
 
 # fmt: off
 CallRate = Annotated[float, like(ArrivalRate, "Call rate, one idle source",

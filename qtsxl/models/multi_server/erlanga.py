@@ -6,15 +6,16 @@ import numpy as np
 
 from qtsxl.core import Curve, QueueError, WhatIf, cached, measure, model
 from qtsxl.core.units import PROBABILITY, RATE, SERVERS, TIME
-from qtsxl.models.birth_death import TIE, fewest_servers, likely_states, require_room
+from qtsxl.models.birth_death import likely_states, require_room
 from qtsxl.models.impatience import ImpatientWait, Reneging
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, Level, Servers, ServiceRate, Target, Time
 from qtsxl.models.queue import is_stable, require_stable
+from qtsxl.models.targets import TIE, fewest_servers
 from qtsxl.numerics.birth_death import MAX_STATES, steady_state
 from qtsxl.numerics.call_centre import Impatient
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import excess
-from qtsxl.numerics.roots import quantile
+from qtsxl.numerics.roots import quantile_of
 
 
 @model(
@@ -91,7 +92,7 @@ class ERLANGA(Reneging):
 
     @measure
     def WQ_INV(self, p: Level) -> float:
-        return quantile(self.WQ_SF, p, scale=self.WQ / (self.PWAIT or 1))
+        return quantile_of(self.WQ_CDF, self.WQ_SF, p, scale=self.WQ / (self.PWAIT or 1))
 
     @measure("Mean wait of those served", "ASA", TIME)
     def WQ_SERVED(self) -> float:

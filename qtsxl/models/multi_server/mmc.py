@@ -1,26 +1,16 @@
-import math
 from collections.abc import Callable
 
 import numpy as np
 import scipy
 
-from qtsxl.core import STATES, WAITS, QueueError, WhatIf, cached, measure, model, show
+from qtsxl.core import STATES, WAITS, WhatIf, cached, measure, model
 from qtsxl.core.units import RATE, SERVERS
-from qtsxl.models.kinds import (
-    MAX_SERVERS,
-    ArrivalRate,
-    Count,
-    Level,
-    Servers,
-    ServiceRate,
-    Target,
-    Time,
-    WaitTarget,
-)
+from qtsxl.models.kinds import ArrivalRate, Count, Level, Servers, ServiceRate, Target, Time, WaitTarget
 from qtsxl.models.queue import Queue, is_stable, require_stable
+from qtsxl.models.targets import fewest_servers
 from qtsxl.numerics import poisson
 from qtsxl.numerics.erlang import erlang_c
-from qtsxl.numerics.roots import find_root, first_whole
+from qtsxl.numerics.roots import find_root, quantile_of
 
 # How far a design is from its target; it meets the target at 0 or less.
 Shortfall = Callable[["MMC"], float]
@@ -101,10 +91,16 @@ class MMC(Queue):
 
     @measure
     def W_CDF(self, t: Time) -> float:
-        # exprel keeps the sum of two exponential times smooth where their rates meet.
+        return -np.expm1(-self.mu * t) - self._held_up(t)
+
+    @measure
+    def W_INV(self, p: Level) -> float:
+        return quantile_of(self.W_CDF, lambda t: np.exp(-self.mu * t) + self._held_up(t), p, self.W)
+
+    def _held_up(self, t: float) -> float:
+        """The chance of being there at t only for having waited. exprel keeps it smooth where the two rates meet."""
         slower, apart = np.minimum(self.mu, self.spare_rate), abs(self.mu - self.spare_rate)
-        held_up = self.mu * t * np.exp(-slower * t) * scipy.special.exprel(-apart * t)
-        return -np.expm1(-self.mu * t) - self.PWAIT * held_up
+        return self.PWAIT * self.mu * t * np.exp(-slower * t) * scipy.special.exprel(-apart * t)
 
     @cached
     def _weight(self) -> float:
@@ -175,13 +171,7 @@ class MMC(Queue):
             # A target that is met exactly, such as a mean wait of 1 in M/M/1 at half load, counts as met.
             return is_stable(self.lam, self.mu, c) and shortfall(self._with(self.lam, c)) <= 1e-14
 
-        c = first_whole(enough, max(1, math.floor(self.load)), MAX_SERVERS)
-        if c is None:
-            raise QueueError(
-                f"A load of {show(self.load)} erlangs needs more than {MAX_SERVERS:,} servers: "
-                "check that lam and mu use the same unit of time."
-            )
-        return c
+        return fewest_servers(enough, self.load)
 
     def _most_arrivals(self, shortfall: Shortfall) -> float:
         most = self.c * self.mu * (1 - 2e-15)

@@ -1,8 +1,9 @@
 from qtsxl.core import WhatIf, measure, model
 from qtsxl.core.units import RATE, SERVERS
-from qtsxl.models.birth_death import TIE, fewest_servers, likely_states
+from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate, Target
 from qtsxl.models.multi_server.mmck import MMCK
+from qtsxl.models.targets import TIE, fewest_servers
 from qtsxl.numerics.erlang import admitted_share, erlang_b
 from qtsxl.numerics.poisson import odds_below
 from qtsxl.numerics.roots import find_crossing

@@ -5,10 +5,11 @@ import numpy as np
 
 from qtsxl.core import Compare, Curve, Model, like, measure, model, require_size
 from qtsxl.core.units import COST_RATE, CUSTOMERS
-from qtsxl.models.birth_death import STATE_LIMIT, TIE, average
+from qtsxl.models.birth_death import STATE_LIMIT, average
 from qtsxl.models.kinds import ArrivalRate, Capacity, Servers, ServiceRate
 from qtsxl.models.multi_server.mmck import MMCK
 from qtsxl.models.staffing.costs import Reward, WaitCost
+from qtsxl.models.targets import TIE
 from qtsxl.numerics.roots import first_whole
 
 

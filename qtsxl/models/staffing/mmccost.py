@@ -1,10 +1,10 @@
 from qtsxl.core import Curve, Model, measure, model
 from qtsxl.core.units import COST_RATE, SERVERS
-from qtsxl.models.birth_death import TIE, fewest_servers
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
 from qtsxl.models.multi_server.mmc import MMC
 from qtsxl.models.queue import is_stable
 from qtsxl.models.staffing.costs import ServerCost, WaitCost
+from qtsxl.models.targets import TIE, fewest_servers
 
 
 @model(

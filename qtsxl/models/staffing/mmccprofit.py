@@ -2,9 +2,9 @@ from typing import Annotated
 
 from qtsxl.core import Curve, Model, like, measure, model
 from qtsxl.core.units import COST_RATE, SERVERS
-from qtsxl.models.birth_death import TIE, fewest_servers
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
 from qtsxl.models.staffing.costs import Reward, ServerCost
+from qtsxl.models.targets import TIE, fewest_servers
 from qtsxl.numerics.erlang import admitted_share, erlang_b
 
 Lines = Annotated[int, like(Servers, low=0, hint="")]

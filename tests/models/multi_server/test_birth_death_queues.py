@@ -128,3 +128,10 @@ def test_a_zero_in_the_list_of_joining_chances_caps_the_queue():
 def test_births_and_deaths_are_equally_long():
     with pytest.raises(QueueError, match="in births"):
         BD([2], [3, 4])
+
+
+@pytest.mark.parametrize("p", [1e-12, 0.3, 1 - 2**-40])
+def test_percentiles_keep_their_digits_in_both_tails(p):
+    exponential = -math.log1p(-p)
+    assert MM1(0.5, 1).W_INV(p) == close(2 * exponential)
+    assert ERLANGA(1000, 1, 1, 1).WQ_INV(min(p, 0.9)) == close(min(exponential, math.log(10)))  # all give up
