@@ -1,22 +1,25 @@
-"""The simulator's speed beside SimPy's, on M/M/10 at utilisation 0.9, and its memory as runs are added.
-
-Run it with `python -m benchmarks.simulation`.
-"""
+"""The simulator's speed beside SimPy's and Ciw's, on M/M/10 at utilisation 0.9."""
 
 import random
-import time
-import tracemalloc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-import qtsxl
+import ciw
+import numpy as np
+import simpy
+from numpy.testing import assert_allclose
 
+import qtsxl
+from benchmarks.timing import Comparison, race
+
+CUSTOMERS = 100_000
 SERVERS, ARRIVAL_RATE = 10, 9.0
 # How many times SimPy's speed each discipline must reach.
 TARGETS = {"FCFS": 15, "LCFS": 4, "RANDOM": 4, "SJF": 4, "PRIORITY": 4, "PREEMPTIVE": 4}
 
 
-def our_wait(discipline: str, customers: int = 10_000, reps: int = 10) -> float:
+def our_wait(discipline: str, customers: int = CUSTOMERS // 10, reps: int = 10) -> float:
     """From the inputs to the mean wait, with all the other statistics and the error bars computed."""
     run = {"c": SERVERS, "discipline": discipline, "customers": customers, "warmup": 0, "reps": reps}
     if discipline in ("PRIORITY", "PREEMPTIVE"):
@@ -27,13 +30,11 @@ def our_wait(discipline: str, customers: int = 10_000, reps: int = 10) -> float:
     return model.WQ
 
 
-def simpy_wait(customers: int = 20_000) -> float:
+def simpy_wait(customers: int = CUSTOMERS) -> float:
     """First come first served on a plain Resource, adding up only the waits.
 
     That is SimPy's fastest case, so every discipline of ours is measured against it.
     """
-    import simpy
-
     rng, env, waits = random.Random(1), simpy.Environment(), []
     servers = simpy.Resource(env, SERVERS)
 
@@ -54,40 +55,26 @@ def simpy_wait(customers: int = 20_000) -> float:
     return sum(waits) / customers
 
 
-def speeds(rounds: int = 3) -> dict[str, float]:
-    """Customers a CPU-second for SimPy and for each discipline: the best of several rounds, taken in turn."""
-    tasks: dict[str, tuple[int, Callable[[], float]]] = {"SimPy": (20_000, simpy_wait)}
-    tasks |= {name: (100_000, lambda name=name: our_wait(name)) for name in TARGETS}
-    best = dict.fromkeys(tasks, 0.0)
-    for _ in range(rounds):
-        for name, (customers, task) in tasks.items():
-            began = time.process_time()
-            task()
-            best[name] = max(best[name], customers / (time.process_time() - began))
-    return best
+def ciw_wait() -> float:
+    ciw.seed(1)
+    network = ciw.create_network(
+        arrival_distributions=[ciw.dists.Exponential(ARRIVAL_RATE)],
+        service_distributions=[ciw.dists.Exponential(1)],
+        number_of_servers=[SERVERS],
+    )
+    simulation = ciw.Simulation(network)
+    simulation.simulate_until_max_customers(CUSTOMERS)
+    return np.mean([record.waiting_time for record in simulation.get_all_records()])
 
 
-def speedups(rounds: int = 3) -> dict[str, float]:
-    """Each discipline's speed over SimPy's, to hold against TARGETS."""
-    measured = speeds(rounds)
-    return {name: measured[name] / measured["SimPy"] for name in TARGETS}
-
-
-def peak_bytes(reps: int) -> int:
-    """The most memory in use while runs of 10,000 customers are made."""
-    our_wait("FCFS", 100, 2)  # so that imports are not counted
-    tracemalloc.start()
-    try:
-        our_wait("FCFS", reps=reps)
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-
-
-if __name__ == "__main__":
-    measured = speeds()
-    for name, speed in measured.items():
-        ratio = f"{speed / measured['SimPy']:5.1f} times SimPy (target {TARGETS[name]})" if name in TARGETS else ""
-        print(f"{name:11} {speed:10,.0f} customers a second  {ratio}")
-    for reps in (10, 40, 160):
-        print(f"{reps:4} runs: peak {peak_bytes(reps) / 1e6:.1f} MB")
+def comparisons() -> Iterator[Comparison]:
+    times, waits = race(simpy_wait, ciw_wait, *(partial(our_wait, discipline) for discipline in TARGETS))
+    simpy_time, ciw_time, *ours = times
+    # Every order of service but shortest first has the exact mean wait, here with a standard error of 8%.
+    exact = qtsxl.MMC(ARRIVAL_RATE, 1, SERVERS).WQ
+    assert_allclose(
+        [wait for name, wait in zip(["", "", *TARGETS], waits, strict=True) if name != "SJF"], exact, rtol=0.25
+    )
+    for (discipline, target), seconds in zip(TARGETS.items(), ours, strict=True):
+        yield Comparison(f"100,000 simulated customers, {discipline}", "SimPy", seconds, simpy_time, faster=target)
+    yield Comparison("100,000 simulated customers, FCFS", "Ciw", ours[0], ciw_time)

@@ -5,11 +5,11 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
 import qtsxl
-from benchmarks.simulation import peak_bytes
 from qtsxl import QueueError
 from qtsxl.simulation import experiment
 from qtsxl.simulation.running import long_runs
@@ -76,8 +76,18 @@ def test_a_cell_imports_nothing_for_processes():
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 
+def peak_bytes(reps):
+    tracemalloc.start()
+    try:
+        qtsxl.SIM("exp(rate=9)", "exp(mean=1)", 10, reps=reps).HALFWIDTH("WQ")
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 def test_memory_does_not_grow_with_the_runs(monkeypatch):
     monkeypatch.setattr(experiment, "_ALWAYS_KEPT", 0)
+    peak_bytes(2)  # so that imports are not counted
     assert peak_bytes(12) < 1.3 * peak_bytes(2)
 
 
