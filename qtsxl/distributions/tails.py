@@ -2,20 +2,16 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, lru_cache
-
-import numpy as np
+from functools import cached_property, lru_cache
 
 from qtsxl.core.errors import QueueError, show
 from qtsxl.distributions.compound import RandomTime
-from qtsxl.numerics.inversion import PERIODS, Edges, Estimate, Inverse, Line, Window
-from qtsxl.numerics.roots import find_crossing, first_whole
+from qtsxl.numerics.inversion import PERIODS, Edges, Estimate, Inverse, Line, Window, at_saddle, saddle, sharper
+from qtsxl.numerics.roots import find_crossing
 from qtsxl.numerics.spikes import SAME_PLACE, Spikes
 
 ACCURACY = 1e-6
 _CAP = 1 + 1 / 32
-_STEEPEST = 660
-"""The largest tilt times t, which keeps exp(tilt·cap) within a double."""
 
 
 def trusted(estimate: Estimate, t: float, allowed: float = ACCURACY) -> float:
@@ -54,17 +50,14 @@ class Tail:
     def cdf(self, t: float) -> float:
         best = self._near(t)
         best = Estimate(1 - best.value, best.error + 1e-16 if best.error else 0.0)
-        if best.value < 1e-4 and _is_rough(best):
-            early = _early(self._time, t)
-            # Not every transform keeps its digits, and its noise must not be taken for a better answer.
-            if early.error < best.error and abs(early.value - best.value) < best.error + 1e-12:
-                best = early
+        if best.value < 1e-4 and best.is_rough:
+            best = sharper(best, at_saddle(lambda line: self._time.transform(line) / line.s, t))
         return max(trusted(best, t), 0.0)
 
     def sf(self, t: float) -> float:
         """With a small relative error, however far out."""
         best = self._near(t)
-        if _is_rough(best) and not best.value > self.positive / 100 and (time := self._far(t)):
+        if best.is_rough and not best.value > self.positive / 100 and (time := self._far(t)):
             far = _far_out(time, t)
             best = far if far.error < best.error else best
         return max(trusted(best, t, ACCURACY * min(10 * best.value, 1)), 0.0)
@@ -98,28 +91,8 @@ class Tail:
         return self._inverse.at(t, self.positive, self._enough)
 
 
-def _is_rough(estimate: Estimate) -> bool:
-    return not estimate.error <= ACCURACY / 10 * estimate.value
-
-
-def _saddle(log_bound: Callable[[int], float]) -> int | None:
-    """The tilt, in steps of 1/t, at which a Chernoff bound is least; None if even that bound underflows."""
-    log_bound = cache(log_bound)
-    steps = first_whole(lambda k: not log_bound(k + 1) < log_bound(k), 1, _STEEPEST, step=32) or _STEEPEST
-    return None if log_bound(steps) < -640 else steps
-
-
-def _early(time: RandomTime, t: float) -> Estimate:
-    """A tiny P(X ≤ t), along a line near the saddle point, where the terms are no larger than their sum."""
-    t = max(t, 1e-150)
-    steps = _saddle(lambda k: k + np.log(abs(time.transform(Line(k / t, PERIODS * t, 1))[0]) / k))
-    if steps is None:
-        return Estimate(0.0, 0.0)
-    return Window(lambda line: time.transform(line) / line.s, t, Edges(), tilt=-steps / t).at(t, size=0.0)
-
-
 def _far_out(time: RandomTime, t: float) -> Estimate:
-    """A tiny P(X > t), likewise.
+    """A tiny P(X > t), along a line near the saddle point.
 
     Cutting every part of X off just beyond t leaves P(X > t) as it is, and gives a heavy tail a saddle too.
     """
@@ -129,7 +102,7 @@ def _far_out(time: RandomTime, t: float) -> Estimate:
         growth = -time.complement(Line(-steps / t, PERIODS * t, 1, cap))[0].real
         return math.log(growth / steps) - steps if 0 < growth < math.inf else math.inf
 
-    if (steps := _saddle(log_bound)) is None:
+    if (steps := saddle(log_bound)) is None:
         return Estimate(0.0, 0.0)
     tilt = steps / t
     tilted = time.edges(cap, tilt)

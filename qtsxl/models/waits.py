@@ -67,16 +67,19 @@ class Waiting(Queue):
 
 @dataclass(frozen=True)
 class FromTail:
-    """A delay that is known by its survival function and two moments."""
+    """A delay that is known by its survival function and two moments. `at_once` is its chance of being 0."""
 
     sf: Callable[[float], float]
     mean: float
     variance: float
+    at_once: float = 0.0
 
     def cdf(self, t: float) -> float:
-        return 1 - self.sf(t)
+        return 1 - self.sf(t) if t else self.at_once
 
     def quantile(self, p: float) -> float:
+        if p <= self.at_once:
+            return 0.0
         return quantile(self.sf, p, self.mean if 0 < self.mean < math.inf else 1.0)
 
 

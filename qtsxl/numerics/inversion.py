@@ -9,12 +9,13 @@ adds terms until the sum settles, and takes known jumps and kinks out of the ser
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from qtsxl.numerics.roots import first_whole
 from qtsxl.numerics.spikes import SAME_PLACE, Spikes
 
 DAMPING = 30.0
@@ -23,6 +24,8 @@ PERIODS = 4
 """The period, over the largest t that a line serves."""
 _FEWEST_TERMS, _MOST_TERMS = 512, 2**18
 _TAYLOR_TERMS = 21
+_STEEPEST = 660
+"""The largest tilt times t, which keeps exp(tilt·cap) within a double."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,15 @@ class Estimate(NamedTuple):
     value: float
     error: float
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether fewer than seven digits are sure."""
+        return not self.error <= 1e-7 * self.value
+
+    def of_rising_chance(self) -> "Estimate":
+        """With the error of what leaks in from the next period, where a tiny probability may have risen to 1."""
+        return Estimate(self.value, self.error + math.exp(-DAMPING))
+
 
 class Window:
     """The inverse for t between top/2 and top, which is continuous from the right.
@@ -160,6 +172,34 @@ class Window:
 def _taper(count: int) -> np.ndarray:
     """From 1 down to 0 as a normal tail, which is what Euler's binomial weights tend to."""
     return scipy.special.ndtr(8 - 16 * np.arange(count) / count).astype(complex)
+
+
+def saddle(log_bound: Callable[[int], float], lowest: int = 1) -> int | None:
+    """The tilt, in steps of 1/t, at which a Chernoff bound is least; None if even that bound underflows."""
+    log_bound = cache(log_bound)
+    steps = first_whole(lambda k: not log_bound(k + 1) < log_bound(k), lowest, _STEEPEST, step=32)
+    steps = _STEEPEST if steps is None else steps
+    return None if log_bound(steps) < -640 else steps
+
+
+def at_saddle(
+    transform: Callable[[Line], np.ndarray], t: float, edges: Edges | None = None, leftmost: float = 0.0
+) -> Estimate:
+    """A tiny positive f(t), along a line near the saddle point, where the terms are no larger than their sum.
+
+    The transform must keep its digits where it is tiny, and be finite to the right of `leftmost`.
+    """
+    t = max(t, 1e-150)
+    lowest = max(math.floor(leftmost * t) + 1, -_STEEPEST)
+    steps = saddle(lambda k: k + np.log(abs(transform(Line(k / t, PERIODS * t, 1))[0]) / t), lowest)
+    if steps is None:
+        return Estimate(0.0, 0.0)
+    return Window(transform, t, edges or Edges(), tilt=-steps / t).at(t, size=0.0)
+
+
+def sharper(rough: Estimate, other: Estimate) -> Estimate:
+    """The better of two. Not every transform keeps its digits, and its noise must not be taken for a better answer."""
+    return other if other.error < rough.error and abs(other.value - rough.value) < rough.error + 1e-12 else rough
 
 
 class Inverse:

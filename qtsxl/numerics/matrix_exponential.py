@@ -155,7 +155,7 @@ class MatrixExponential:
         return cdf if cdf > _SMALL else float(self._path_to_the_end(np.array([t], dtype=float))[0, -1])
 
     def quantile(self, p: float) -> float:
-        if p <= self._at_zero:
+        if p * (1 - 1e-14) <= self._at_zero:
             return 0.0
         if p < _SMALL:
             return find_crossing(lambda t: self.cdf(t) - p, self.mean, 1e-13)

@@ -55,7 +55,8 @@ def quantile(survival: Function, p: float, scale: float, rtol: float = 1e-13) ->
         # Never 0, so that on a flat stretch at exactly p the search goes on to its left end.
         return (1 - p) - survival(t) or 1e-300
 
-    return 0.0 if excess(0.0) > 0 else find_crossing(excess, scale, rtol)
+    # A level that the mass at 0 just meets must not be missed by rounding.
+    return 0.0 if excess(0.0) > -1e-14 * p else find_crossing(excess, scale, rtol)
 
 
 def quantile_of(cdf: Function, survival: Function, p: float, scale: float) -> float:

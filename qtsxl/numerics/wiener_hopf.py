@@ -64,7 +64,7 @@ class Peak:
                 break
             self._count *= 2
         self.reach = longest + math.ceil(depth / self.decay) + 4
-        self.size = 2 * self.reach + math.ceil((depth + 8) / self.decay)
+        self.size = 2 * (self.reach + 1) + math.ceil((depth + 8) / self.decay)
         if self.size > MOST_POINTS:
             raise TooFine
         self.size = scipy.fft.next_fast_len(self.size, real=True)

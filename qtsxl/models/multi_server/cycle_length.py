@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import scipy
@@ -12,12 +12,13 @@ from qtsxl.distributions import Distribution, arrivals_during
 from qtsxl.distributions.base import Rule
 from qtsxl.models.multi_server.falls import Falls
 from qtsxl.numerics import poisson
-from qtsxl.numerics.inversion import Edges, Line, Window
+from qtsxl.numerics.inversion import PERIODS, Edges, Estimate, Inverse, Line, Window, at_saddle, sharper
 
 _POINTS = 12  # that stand for the delay within one panel
 _MOST_PANELS = 5000
 _MOST_NUMBERS = 2**25
 _MOST_LEVELS = 30_000
+_FEW_LEVELS = 200  # each costs a pass over the delay in the transform of the whole cycle
 _FEWER = "use fewer servers or a constant delay, or MEAN and VAR"
 _WAY_OUT = "ask about a shorter time, or use MEAN and VAR"
 
@@ -38,20 +39,56 @@ class CycleLength:
         return (np.exp(log_first) * self.delay.lst(s + lam * unfinished) + counts @ extra)[0]
 
     def cdf(self, t: float) -> float:
+        if 0 < t < self._smooth_until:
+            whole = self._whole.at(t, enough=1e-10).of_rising_chance()
+            if not whole.is_rough:
+                return whole.value
+        return self._by_delay(t)
+
+    @cached_property
+    def _smooth_until(self) -> float:
+        """Up to this time the delay has no jump, kink or steep rise to slow the inversion of the whole cycle."""
+        delay = self.delay
+        if delay.atoms is not None or delay.support != (0, math.inf) or len(self.falls.leaving) > _FEW_LEVELS:
+            return 0.0
+        return 300 * (delay.isf(0.16) - delay.quantile(0.16))
+
+    @cached_property
+    def _whole(self) -> Inverse:
+        """One inversion, which all the times within a factor of two share."""
+        lam, delay = self.falls.lam, self.delay
+
+        def transform(line: Line) -> np.ndarray:
+            log_first, unfinished, extra = self._clearing(line.s)
+            total = np.exp(log_first) * delay.lst(line.s + lam * unfinished)
+            reach = 2 * line.period / PERIODS  # Longer delays change the function only well past the times served.
+            delays, weights = delay.quadrature(lam, len(extra), np.linspace(0, reach, line.count // 4))
+            delays, weights = delays[delays < reach], weights[delays < reach]
+            for n, row in enumerate(extra):
+                total += row * line.exponential_sum(delays, weights * poisson.pmf(n, lam * delays))
+            return total / line.s
+
+        return Inverse(transform)
+
+    def _by_delay(self, t: float) -> float:
         """For each length of delay the rest is smooth, so inverting its transform meets no jump or kink."""
         delays, weights = self._delays_within(t)
         left = np.maximum(t - delays, 1e-13 / self.falls.leaving[-1])
         octaves = np.ceil(np.log2(left))
         require_size(len(set(octaves)) * len(self.falls.leaving), _MOST_LEVELS, "servers times ranges of delay", _FEWER)
-        total = 0.0
+        transforms = {}
         for octave in np.unique(octaves):
             top, chosen = 2.0**octave, octaves == octave
-            transform = partial(self._shifted, delays[chosen], weights[chosen], left[chosen] - top)
-            value, error = Window(transform, top, Edges()).at(top, enough=1e-9)
-            if not error < 1e-7:
-                raise QueueError(f"The cycle's length varies too little for its CDF to be computed: {_WAY_OUT}.")
-            total += value
-        return total
+            transforms[top] = partial(self._shifted, delays[chosen], weights[chosen], left[chosen] - top)
+        windows = {top: Window(transform, top, Edges()) for top, transform in transforms.items()}
+        parts = [window.at(top, enough=1e-9).of_rising_chance() for top, window in windows.items()]
+        if not all(part.error < 1e-7 for part in parts):
+            raise QueueError(f"The cycle's length varies too little for its CDF to be computed: {_WAY_OUT}.")
+        total = Estimate(sum(part.value for part in parts), sum(part.error for part in parts))
+        if total.value > 1e-4 or not total.is_rough:
+            return total.value
+        sharp = (at_saddle(transform, top) for top, transform in transforms.items())
+        return sum(sharper(*both).value for both in zip(parts, sharp, strict=True))
 
     def _shifted(self, delays: np.ndarray, weights: np.ndarray, shifts: np.ndarray, line: Line) -> np.ndarray:
         """The transform of Σ weight·P(rest ≤ time + shift | delay)."""
@@ -82,8 +119,8 @@ class CycleLength:
 
     def _delays_within(self, t: float) -> Rule:
         """A short quadrature over the delays up to t, on panels no wider than the spread of the rest."""
-        low, high = self.delay.quantile(1e-12), min(t, self.delay.isf(1e-12))
-        if low > t:
+        low, high = self.delay.quantile(1e-12 * self.delay.cdf(t)), min(t, self.delay.isf(1e-12))
+        if not self.delay.cdf(t):
             return np.zeros(0), np.zeros(0)
         if self.delay.atoms is not None and len(self.delay.atoms[0]) <= 10 * _POINTS:
             values, probs = self.delay.atoms

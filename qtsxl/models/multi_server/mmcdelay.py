@@ -61,7 +61,7 @@ class MMCDELAY(Model):
     def _falls(self) -> Falls:
         return Falls(self.lam, self.mu * np.arange(1, self.c + 1))
 
-    @property
+    @cached
     def _length(self) -> CycleLength:
         return CycleLength(self.delay, self._falls, self.n0)
 

@@ -47,7 +47,8 @@ class Delayed(Switched):
     def wait(self) -> PausedWait:
         overrun = Overrun(self.delay, self._rate, self.c - self.waking)
         woken = self.waking * self.share / self._rate
-        return PausedWait(overrun, self.mu, self.c, self.share, woken, self.lam * self.on(self.c)[-1])
+        free = self.on(self.c)
+        return PausedWait(overrun, self.mu, self.c, self.share, woken, self.lam * free[-1], free.sum())
 
     @cached
     def stay(self) -> Delay:

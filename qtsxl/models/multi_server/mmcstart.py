@@ -1,11 +1,12 @@
+import math
 from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 
-from qtsxl.core import STATES, WAITS, Infinite, Number, WhatIf, cached, measure, model, require_size
+from qtsxl.core import STATES, WAITS, Number, WhatIf, cached, measure, model, require_size
 from qtsxl.core.units import CUSTOMERS
-from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
+from qtsxl.models.kinds import ArrivalRate, Level, Servers, ServiceRate
 from qtsxl.models.multi_server.switched import MAX_SERVERS, Switched
 from qtsxl.models.queue import Counted
 from qtsxl.models.waits import Delay, FromTail
@@ -15,6 +16,7 @@ from qtsxl.numerics.erlang_mixture import ErlangMixture
 from qtsxl.numerics.inversion import Inverse, Line
 
 MAX_THRESHOLD = 100_000
+_NEVER = 1e100  # services long: the gap between arrivals that stands for their limit at lam = 0
 
 # fmt: off
 Threshold = Annotated[int, Number("Jobs needed to start", "N", CUSTOMERS,
@@ -80,8 +82,6 @@ class MMCSTART(Counted, Switched):
         a + b = n fixed. Summed over a, that is a geometric series, which splits into terms of one rate each.
         Some of their weights are negative.
         """
-        if not self.lam and self.threshold > 1:
-            raise Infinite("With no arrivals the threshold is never reached, so the wait is endless: raise lam.")
         rate, n, on = self.c * self.mu, self.threshold - self.c, self._running
         arrivals, departures = np.full(self.threshold, self.share), on.probs[self.c - 1 :].copy()
         if n > 0:
@@ -89,9 +89,8 @@ class MMCSTART(Counted, Switched):
             departures[:n] -= self.share * self.lam / self.spare_rate
             departures[n] += self.share
         arrivals[0] = departures[0] = 0
-        return ErlangMixture(Counts(arrivals), self.lam or rate), ErlangMixture(
-            Counts(departures, 0, on.ratio, on.gap), rate
-        )
+        gathering = ErlangMixture(Counts(arrivals), self.lam or self.mu / _NEVER)
+        return gathering, ErlangMixture(Counts(departures, 0, on.ratio, on.gap), rate)
 
     @cached
     def wait(self) -> Delay:
@@ -105,7 +104,9 @@ class MMCSTART(Counted, Switched):
         on_square = on.variance(self.c - 1) + stages**2 * (2 - on.at_least(1)) + stages
         mean = self.share * means.sum() + stages / serving.rate
         square = self.share * off_square + on_square / serving.rate**2
-        return FromTail(lambda t: gathering.sf(t) + serving.sf(t), mean, square - mean**2)
+        moments = (mean, square - mean**2) if self.lam or self.threshold == 1 else (math.inf, math.inf)
+        at_once = on.probs[: self.c].sum() + self.share * (self.threshold <= self.c)
+        return FromTail(lambda t: gathering.sf(t) + serving.sf(t), *moments, at_once)
 
     @cached
     def stay(self) -> Delay:
@@ -117,6 +118,18 @@ class MMCSTART(Counted, Switched):
 
         cdf = Inverse(transform)
         return FromTail(lambda t: 1 - (t and cdf.at(t).value), self.wait.mean + 1 / mu, self.wait.variance + mu**-2)
+
+    @measure
+    def WQ_INV(self, p: Level) -> float:
+        return self._if_ever(self.wait.quantile(p))
+
+    @measure
+    def W_INV(self, p: Level) -> float:
+        return self._if_ever(self.stay.quantile(p))
+
+    def _if_ever(self, t: float) -> float:
+        """With no arrivals, only the job that reaches the threshold has a finite wait."""
+        return t if self.lam or t * self.mu < math.sqrt(_NEVER) else math.inf
 
 
 def _transform(mixture: ErlangMixture, s: np.ndarray) -> np.ndarray:

@@ -24,7 +24,8 @@ from qtsxl.numerics.roots import quantile
 @dataclass(frozen=True, eq=False)
 class PausedWait:
     """`delays` and `refills` are rates: of delays, and of arrivals who take the last free server while all are on.
-    `woken` is the share of arrivals who start a delay, and so wait all of it.
+    `woken` is the share of arrivals who start a delay, and so wait all of it. `free` is the share who find
+    the servers on, and one of them free.
     """
 
     overrun: Overrun
@@ -33,6 +34,7 @@ class PausedWait:
     delays: float
     woken: float
     refills: float
+    free: float
 
     @cached_property
     def mean(self) -> float:
@@ -47,9 +49,11 @@ class PausedWait:
         return self._sf(t, lengths, weights, weights @ self.overrun.fading(t, lengths, self._spare))
 
     def cdf(self, t: float) -> float:
-        return 1 - self.sf(t)
+        return 1 - self.sf(t) if t else self._at_once
 
     def quantile(self, p: float) -> float:
+        if p <= self._at_once:
+            return 0.0
         return quantile(self.sf, p, self.overrun.delay.mean + 1 / self._spare)
 
     def stay_sf(self, t: float) -> float:
@@ -85,7 +89,7 @@ class PausedWait:
 
     @cached_property
     def _at_once(self) -> float:
-        return self.cdf(0.0)
+        return self.free + self.woken * self.overrun.delay.cdf(0.0)
 
     def _sf(self, t: float, lengths: np.ndarray, weights: np.ndarray, fading: float) -> float:
         overrun, spare = self.overrun, self._spare

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import scipy
 
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.compound import Plain, RandomTime, is_large_sample
@@ -52,6 +53,15 @@ class BusyPeriod(RandomTime):
     def enough(self) -> float:
         """The sums of a large sample's values leave a raggedness of about this size, which is dear to follow."""
         return 2e-7 if is_large_sample(self.service) else 0.0
+
+    @property
+    def leftmost(self) -> float:
+        """The least s that the transform is solved for: under overload its branch point, where s(η) is least."""
+        lam, service = self.lam, self.service
+        if self.spare >= 0:
+            return 0.0
+        least = scipy.optimize.minimize_scalar(lambda x: x * (1 - lam * service.sf_lst(lam * x)), bounds=(0, 1))
+        return min(lam * least.fun, 0.0)
 
     def complement(self, line: Line | None) -> Any:
         return self.service.sf(0.0) if line is None else _solve(self, line)

@@ -2,11 +2,12 @@ from typing import Annotated
 
 from qtsxl.core import WAITS, WhatIf, cached, like, measure, model
 from qtsxl.core.units import PROBABILITY
-from qtsxl.distributions import Constant, Distribution, arrivals_during
+from qtsxl.distributions import Constant, Distribution
 from qtsxl.distributions.kinds import Interarrival
 from qtsxl.models.kinds import ArrivalRate, Count, ServiceRate
 from qtsxl.models.multi_server.gmc import GMC
 from qtsxl.models.renewal import FOUND, require_longer_gaps
+from qtsxl.models.single_server.general_service import chance_of_arrivals
 
 _MEASURES = "Means, Waits, States, QN, ROOT, L_ARRIVAL, LQ_ARRIVAL, BUSY_MEAN, SERVICES_PN"
 # With nobody arriving, the gap is so many services long that every result has reached its limit.
@@ -50,7 +51,7 @@ class GM1(GMC):
     @measure("Chance of n services in one gap", "bn", PROBABILITY)
     def SERVICES_PN(self, n: Count) -> float:
         """The chance that a server who stays busy finishes exactly n customers between one arrival and the next."""
-        return arrivals_during(self.arrival, self.mu, n + 1).pmf[n]
+        return chance_of_arrivals(self.arrival, self.mu, n)
 
 
 @model(

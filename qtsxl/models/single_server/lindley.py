@@ -59,7 +59,7 @@ class NeverWaits(Solved):
 
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         super().__init__(arrival, service)
-        self.wait = FromTail(lambda t: 0.0, 0.0, 0.0)
+        self.wait = FromTail(lambda t: 0.0, 0.0, 0.0, at_once=1.0)
         self.stay = _Alone(service)
 
     @property

@@ -15,7 +15,7 @@ from qtsxl.models.single_server.busy_period import BusyPeriod
 from qtsxl.models.single_server.general_service import require_spare_time
 from qtsxl.models.single_server.mg1 import MG1
 from qtsxl.numerics import poisson
-from qtsxl.numerics.inversion import Edges, Estimate, Inverse, Line
+from qtsxl.numerics.inversion import Edges, Estimate, Inverse, Line, at_saddle, sharper
 from qtsxl.numerics.spikes import SAME_PLACE, Spikes, sums_of_draws
 
 # fmt: off
@@ -38,7 +38,7 @@ _HORIZON = "3*{w0} + 40/MAX({lam}, 0.000001)"
         Curve("Mean work over time", "MEAN_AT", stop=_HORIZON),
         Curve("Chance of an idle server over time", "P0_AT", stop=_HORIZON),
     ),
-    limits="MEAN_AT is good to six digits and P0_AT to 1e-6 or better, in 12 decimals; these two allow any load.",
+    limits="MEAN_AT is good to six digits, and P0_AT to 1e-6 or better; these two allow any load.",
     errata=("Kleinrock's (5.126) holds only for exponential service, and is not used.",),
 )
 class MG1WORK(Model):
@@ -94,8 +94,12 @@ class MG1WORK(Model):
             return 0.0
         if t <= self.w0 or not self.lam:
             return math.exp(-self.lam * self.w0 * self.service.sf(0.0))
-        # Later digits would be rounding noise.
-        return round(trusted(self._idle.at(t - self.w0, enough=self._period.enough), t), 12)
+        later = t - self.w0
+        best = self._idle.at(later, enough=self._period.enough).of_rising_chance()
+        if best.value < 1e-4 and best.is_rough and not self._period.enough:
+            edges = self._idle_edges(1.5 * later)
+            best = sharper(best, at_saddle(self._idle_transform, later, edges, self._period.leftmost))
+        return trusted(best, t) if best.value > best.error else trusted(Estimate(0.0, best.error), t)
 
     @measure("Mean work at time t", "", TIME)
     def MEAN_AT(self, t: Time) -> float:
@@ -118,13 +122,13 @@ class MG1WORK(Model):
     def _period(self) -> BusyPeriod:
         return BusyPeriod(self.lam, self.service)
 
+    def _idle_transform(self, line: Line) -> np.ndarray:
+        added = self.lam * self._period.complement(line)
+        return np.exp(-added * self.w0) / (line.s + added)
+
     @cached
     def _idle(self) -> Inverse:
-        def transform(line: Line) -> np.ndarray:
-            added = self.lam * self._period.complement(line)
-            return np.exp(-added * self.w0) / (line.s + added)
-
-        return Inverse(transform, self._idle_edges, self._period.grain)
+        return Inverse(self._idle_transform, self._idle_edges, self._period.grain)
 
     @cached
     def _change(self) -> Inverse:

@@ -5,6 +5,7 @@ part of each tail is taken from the true distributions. And services are cut sho
 spent below the cap, and so the idle periods, as they were: the rest follows from the moments of what was cut off.
 """
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from qtsxl.core import QueueError
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.lattice import ON_LATTICE
 from qtsxl.distributions.panels import quantile_marks
@@ -205,9 +207,14 @@ class _Settled:
         return self.settled(t, lambda chance: min(1, 100 * chance))
 
     def cdf(self, t: float) -> float:
+        service = self._queue.service
+        if self._added[0] and not service.cdf(t + (ON_LATTICE * service.mean if service.atoms else 0)):
+            return 0.0
         for horizon in takewhile(lambda horizon: horizon < t / 16, self._queue.horizons()):
             if self.settled(horizon, lambda _: 1) < 1e-8:
                 return 1.0
+        with contextlib.suppress(QueueError):  # A small chance gets its own four digits, if they are within reach.
+            return 1 - self.settled(t, lambda chance: max(1 - chance, 1e-3))
         return 1 - self.settled(t, lambda _: 1)
 
     def quantile(self, p: float) -> float:
@@ -221,7 +228,7 @@ class _Settled:
         def on(lattice: Lattice) -> float:
             return quantile(lambda t: self._tail(lattice, t), p, queue.service.mean, 1e-10)
 
-        return queue.reaching(horizon).settle(on, lambda t: t + scale)
+        return max(queue.reaching(horizon).settle(on, lambda t: t + scale), 0.0)
 
     def settled(self, t: float, size: Callable[[float], float]) -> float:
         def blur(lattice: Lattice) -> float:
