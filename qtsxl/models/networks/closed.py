@@ -24,7 +24,9 @@ Reference = Annotated[int, like(Node, "Reference node", "",
 
 _STATIONS = "BOTTLENECK, NODE_RHO, NODE_L, NODE_LQ, NODE_W, NODE_WQ"
 _STATES = "NODE_PN, NODE_PN_ATLEAST, PJOINT, G, LOGG"
-_MORE_CUSTOMERS = WhatIf("What if the number of customers changes", "THROUGHPUT; CYCLE_TIME", vary="m")
+_MORE_CUSTOMERS = WhatIf(
+    "What if the number of customers changes", "THROUGHPUT; CYCLE_TIME", vary="m", start="1", stop="MAX(10, 2*{m})"
+)
 
 
 class ClosedNetwork(Nodes):
