@@ -75,7 +75,7 @@ def only_cell(raw: object, where: str) -> object:
             raise Unreadable(f"This formula takes one value for {where}, not a range: give it one cell.")
         raw = grid[0][0]
     if isinstance(raw, QueueError):
-        raise type(raw)(*raw.args)
+        raise raw.copy()
     return raw
 
 

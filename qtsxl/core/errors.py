@@ -12,6 +12,10 @@ class QueueError(ValueError):
         """The same kind of refusal in other words."""
         return type(self)(sentence)
 
+    def copy(self) -> "QueueError":
+        """To keep or to raise again: a traceback would hold on to a solve's large arrays."""
+        return type(self)(*self.args)
+
 
 class Unreadable(QueueError):
     """An argument, or a file, cannot be read."""

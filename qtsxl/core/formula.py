@@ -140,13 +140,19 @@ class _Inputs:
 
 def _shared_model(cls: type[Model], names: tuple[str, ...], values: list[Any]) -> Model:
     """Equal inputs give the same model, so all the cells of a sheet share one solve."""
-    return _cached_model(_Inputs(cls, names, values))
+    found = _cached_model(_Inputs(cls, names, values))
+    if isinstance(found, QueueError):
+        raise found.copy()
+    return found
 
 
 @lru_cache(maxsize=48)
-def _cached_model(inputs: _Inputs) -> Model:
+def _cached_model(inputs: _Inputs) -> Model | QueueError:
     dropped = {param.name: None for param in inputs.cls.spec.inputs if param.default is None}
-    return inputs.cls._of(dropped | dict(zip(inputs.names, inputs.values, strict=True)))
+    try:
+        return inputs.cls._of(dropped | dict(zip(inputs.names, inputs.values, strict=True)))
+    except QueueError as refusal:  # some checks take a whole solve
+        return refusal.copy()
 
 
 forget_models = _cached_model.cache_clear

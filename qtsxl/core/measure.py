@@ -66,11 +66,11 @@ class _Cached:
             try:
                 memo[self] = self.compute(model)
             except QueueError as refusal:
-                memo[self] = type(refusal)(*refusal.args)  # a copy: the traceback would hold large arrays
+                memo[self] = refusal.copy()
                 raise
         value = memo[self]
         if isinstance(value, QueueError):
-            raise type(value)(*value.args)
+            raise value.copy()
         return value
 
 

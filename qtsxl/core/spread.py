@@ -48,7 +48,7 @@ def over(
         try:
             result = compute_one(scenario)
         except QueueError as refusal:
-            result = type(refusal)(*refusal.args)
+            result = refusal.copy()
         results[index // columns][index % columns] = result
     return results
 

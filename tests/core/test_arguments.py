@@ -102,3 +102,11 @@ def test_an_input_that_is_solved_for_may_be_left_out():
     assert model.SERVERS_WQ(0.1) == 4
     with pytest.raises(QueueError, match="no value for c"):
         _ = model.LQ
+
+
+@pytest.mark.parametrize("lam", [6.125, 60.125])
+def test_cells_share_one_model_or_one_refusal(monkeypatch, lam):
+    checks, check = [], qtsxl.MMC.check
+    monkeypatch.setattr(qtsxl.MMC, "check", lambda model: checks.append(model) or check(model))
+    assert len(call("MMC_PN", list(range(20)), lam, 3, 3)) == 20
+    assert len(checks) == 1
