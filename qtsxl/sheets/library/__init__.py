@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from qtsxl.models import registry
-from qtsxl.sheets.files import require_writable, write_file
+from qtsxl.sheets.files import Unwritable, require_writable, write_file
 from qtsxl.sheets.library.example_book import example_bytes
 from qtsxl.sheets.library.examples import collections
 from qtsxl.sheets.library.menu import menu_bytes
@@ -35,6 +35,8 @@ def write_library(
     progress: Progress | None = None,
 ) -> Path:
     """Write it all, on `jobs` processes, and return the menu's path. A file in the way stops it before any work."""
+    if Path(folder).is_file():
+        raise Unwritable(f"{folder} is a file: name a folder for the library.")
     files = library_files(values=values)
     paths = [Path(folder, name) for name in files]
     for path in reversed(paths):

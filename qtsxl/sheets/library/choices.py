@@ -53,7 +53,7 @@ QUESTIONS = (
 )  # fmt: skip
 
 _NOBODY_WAITS = "ample room leaving order"
-_NO_LINE = "one several none patient renege balk order"
+_NO_LINE = "one several none order"
 _ANY_GAPS = "poisson renewal"
 _SIMULATED = f"one several {_ANY_GAPS} few service room patient renege fcfs shuffled"
 
@@ -69,7 +69,7 @@ _MODELS = (
     ("ENGSET", f"{_NO_LINE} few"),
     ("MM1K", "limited"),
     ("MMCK", "one several limited"),
-    ("ERLANGA", "one several endless limited renege"),
+    ("ERLANGA", "one several room renege"),
     ("BALK", "one several balk"),
     ("RETRIAL", "one several none retry"),
     ("REPAIR", "servers few endless limited"),

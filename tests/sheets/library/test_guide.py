@@ -67,7 +67,6 @@ def test_every_combination_gets_a_model_that_fits_or_says_what_it_ignores(advice
         assert fits == (not warned), keys
         assert keys[0] not in warned, keys
         moot = {"limited", "renege", "balk", "retry"} if "ample" in keys else set()
-        moot |= {"renege", "balk"} if "none" in keys else set()
         moot |= {"groups", "renewal"} if "closed" in keys else set()
         inputs = {param.name for param in registry.model(id).spec.inputs}
         for key in NEEDS.keys() & set(keys) - warned - moot:
