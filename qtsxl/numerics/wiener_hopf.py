@@ -118,6 +118,7 @@ class Peak:
         size = scipy.fft.next_fast_len(len(sf) + len(gains), real=True)
         total = scipy.fft.irfft(scipy.fft.rfft(sf, size) * scipy.fft.rfft(gains, size), size)[: len(sf)]
         total[: len(gains) - 1] += np.cumsum(gains[:0:-1])[::-1]
+        total[: np.flatnonzero(gains)[0]] = 1  # exactly, below the least gain
         return np.maximum(total, 0)
 
 

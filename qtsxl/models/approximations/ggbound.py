@@ -1,16 +1,13 @@
 import math
 
-import numpy as np
-
 from qtsxl.core import Beside, Compare, Model, QueueError, WhatIf, cached, measure, model
 from qtsxl.core.units import CUSTOMERS, TIME
-from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
+from qtsxl.distributions.overtime import overtime_moment
 from qtsxl.models.kinds import Servers
 from qtsxl.models.queue import require_stable
 from qtsxl.numerics.roots import find_crossing
 
-_TAILS = np.array([1e-15, 1e-12, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.5])
 _EXACT = 'IF(LEFT(QUEUE_METHOD({arrival}, {service}, {c}), 5) = "exact", QUEUE_WQ({arrival}, {service}, {c}), "")'
 
 
@@ -66,12 +63,12 @@ class GGBOUND(Model):
     def R0(self) -> float:
         """The least z with z = E[max(z + S/c − T, 0)]: a lower bound on the wait at one server c times as fast."""
         gap, work = self.arrival, self.service.scaled(1 / self.c)
-        if work.support[1] <= gap.support[0] or not (overrun := _mean_excess(work, gap, 0)):
+        if work.support[1] <= gap.support[0] or not (overrun := overtime_moment(gap, work)):
             return 0
         # The two forms are equal. Each is free of cancellation at its own end of the loads.
         if self.RHO < 0.5:
-            return find_crossing(lambda z: z - _mean_excess(work, gap, -z), overrun, rtol=1e-12)
-        return find_crossing(lambda z: self._slack - _mean_excess(gap, work, z), overrun, rtol=1e-12)
+            return find_crossing(lambda z: z - overtime_moment(gap, work, over=-z), overrun, rtol=1e-12)
+        return find_crossing(lambda z: self._slack - overtime_moment(work, gap, over=z), overrun, rtol=1e-12)
 
     @measure("Lower bound from the moments alone", "", TIME)
     def WQ_LOWER_MOMENTS(self) -> float:
@@ -117,11 +114,3 @@ class GGBOUND(Model):
     def L_UPPER(self) -> float:
         """The upper bound on the time in the system, times the arrival rate."""
         return self.W_UPPER / self.arrival.mean
-
-
-def _mean_excess(x: Distribution, y: Distribution, shift: float) -> float:
-    """E[max(X − Y − shift, 0)]. The integral over Y is broken wherever X bends, however narrow X is."""
-    if y.atoms:
-        return y.atoms[1] @ x.excess(y.atoms[0] + shift)
-    bends = x.atoms[0] if x.atoms else np.concatenate([x.kinks, x.quantile(_TAILS), x.isf(_TAILS)])
-    return y.expect(lambda values: x.excess(values + shift), breaks=bends - shift)

@@ -8,12 +8,20 @@ from qtsxl.core import WAITS, Beside, Curve, Model, Number, QueueError, cached, 
 from qtsxl.core.units import PROBABILITY, TIME, TIME_SQUARED
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Interarrival, ServiceTime
+from qtsxl.distributions.overtime import are_waits_lone, overtime_sf
 from qtsxl.models.kinds import Time
 from qtsxl.models.renewal import Renewal, require_longer_gaps
-from qtsxl.models.single_server.lindley import NeverWaits, OneLattice, PhaseService, PoissonArrivals, Solved
+from qtsxl.models.single_server.lindley import (
+    NeverWaits,
+    OneLattice,
+    PhaseService,
+    PoissonArrivals,
+    RarelyWaits,
+    Solved,
+)
 from qtsxl.models.single_server.nth_wait import NthWait
 from qtsxl.models.single_server.phase_ladder import MAX_PHASES
-from qtsxl.models.single_server.rounded_queue import Rounded, overtime_sf
+from qtsxl.models.single_server.rounded_queue import Rounded
 from qtsxl.models.waits import Delay
 from qtsxl.numerics.wiener_hopf import TooFine
 
@@ -21,8 +29,8 @@ MAX_CUSTOMER = 10_000
 _KINGMAN = "(DIST_VAR({arrival}) + DIST_VAR({service}))/(2*(DIST_MEAN({arrival}) - DIST_MEAN({service})))"
 _ACCURACY = (
     f"Exact for Poisson arrivals, for service of up to {MAX_PHASES} phases, and for two discrete times on one lattice. "
-    "Otherwise good to 1e-4, and usually to 1e-6; a small WQ_SF is good to 1% of itself. What cannot reach that "
-    "is refused."
+    "Otherwise good to 1e-4, and usually to 1e-6; a small WQ_SF is good to 1% of itself, "
+    "or to 1e-7 of PWAIT if that is under 1e-7. What cannot reach that is refused."
 )
 
 # fmt: off
@@ -43,7 +51,7 @@ def solve(arrival: Distribution, service: Distribution) -> Solved:
     if arrival.atoms and service.atoms:
         with contextlib.suppress(TooFine):
             return OneLattice(arrival, service)
-    return Rounded(arrival, service)
+    return (RarelyWaits if are_waits_lone(arrival, service) else Rounded)(arrival, service)
 
 
 @model(
@@ -102,12 +110,12 @@ class GG1(Renewal):
     @measure
     def BUSY_MEAN(self) -> float:
         """The average time from an arrival who need not wait until the system is next empty."""
-        return self.mean_service / (1 - self.PWAIT)
+        return self.mean_service / self._solved.at_once
 
     @measure("Mean idle period", "", TIME)
     def IDLE_MEAN(self) -> float:
         """The average time from the system's emptying to the next arrival, counting those of length 0."""
-        return self._solved.slack / (1 - self.PWAIT)
+        return self._solved.slack / self._solved.at_once
 
 
 @model(
@@ -175,7 +183,7 @@ class GG1IDLE(Model):
         waiting = self._solved.waiting
         if not waiting:
             raise QueueError("Nobody ever waits with these times, so there is no ladder height: shorten the gaps.")
-        return self._solved.wait.mean * (1 - waiting) / waiting
+        return self._solved.wait.mean * self._solved.at_once / waiting
 
     @measure
     def DEPART_VAR(self) -> float:

@@ -1,19 +1,20 @@
-"""The ways to solve G/G/1 exactly. Each gives the wait, the stay, and the idle time between two services."""
+"""The ways to solve G/G/1 without rounding its times. Each gives the wait, the stay, and the idle time between two services."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.lattice import ON_LATTICE
+from qtsxl.distributions.overtime import overtime_moment, overtime_sf
 from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.mg1 import MG1
 from qtsxl.models.single_server.phase_ladder import PhaseLadder
 from qtsxl.models.waits import Delay, FromMeasures, FromTail
 from qtsxl.numerics.lattice import common_step
-from qtsxl.numerics.wiener_hopf import MOST_POINTS, Peak, TooFine, Walk
+from qtsxl.numerics.wiener_hopf import Peak, TooFine, Walk
 
 
 class Solved:
@@ -28,6 +29,10 @@ class Solved:
     @property
     def waiting(self) -> float:
         return self.wait.sf(0.0)
+
+    @property
+    def at_once(self) -> float:
+        return 1 - self.waiting
 
     @property
     def unbroken(self) -> float:
@@ -71,6 +76,18 @@ class NeverWaits(Solved):
 
     def stay_sf(self, times: np.ndarray) -> np.ndarray:
         return self.service.sf(times)
+
+
+class RarelyWaits(NeverWaits):
+    """No lattice could resolve so rare a wait. To seven digits it is one overtime, and the stay is the service."""
+
+    def __init__(self, arrival: Distribution, service: Distribution) -> None:
+        super().__init__(arrival, service)
+        sf, (mean, square) = (
+            partial(overtime_sf, arrival, service),
+            (overtime_moment(arrival, service, n) for n in (1, 2)),
+        )
+        self.wait = FromTail(sf, mean, square - mean**2, 1 - sf(0.0))
 
 
 class _Alone:
@@ -140,9 +157,9 @@ class OneLattice(Solved):
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         super().__init__(arrival, service)
         assert arrival.atoms and service.atoms
-        origin = min(arrival.support[0], service.support[0])
-        step = common_step(np.r_[arrival.atoms[0], service.atoms[0]] - origin)
-        if not step or service.support[1] - origin > step * MOST_POINTS:
+        values = np.r_[arrival.atoms[0], service.atoms[0]]  # not the supports, which for Poisson have no end
+        origin = values.min()
+        if not (step := common_step(values - origin)):
             raise TooFine
         tables = service.atoms, arrival.atoms
         gains, losses = (np.bincount(np.rint((values - origin) / step).astype(int), probs) for values, probs in tables)

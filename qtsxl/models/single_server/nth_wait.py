@@ -3,9 +3,9 @@
 import math
 
 from qtsxl.distributions import Distribution
+from qtsxl.distributions.overtime import are_waits_lone, overtime_moment, overtime_sf
 from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.refinement import Refinement, rounded_walk
-from qtsxl.models.single_server.rounded_queue import overtime_sf
 from qtsxl.numerics.wiener_hopf import EarlyPeaks
 
 
@@ -24,7 +24,8 @@ class NthWait:
     def __init__(self, arrival: Distribution, service: Distribution, count: int) -> None:
         self._drift = service.mean - arrival.mean
         self._lattices: Refinement[_Lattice] | None = None
-        if (chance := overtime_sf(arrival, service, 0.0)) and (arrival.var or service.var):
+        self._lone = overtime_moment(arrival, service) if are_waits_lone(arrival, service) else 0.0
+        if not self._lone and (chance := overtime_sf(arrival, service, 0.0)) and (arrival.var or service.var):
             worked_off = 1.5 * count * max(-self._drift, 0) + 8 * math.sqrt(count) * arrival.mean + arrival.isf(1e-4)
             longest = min(service.isf(max(1e-16 * chance, 1e-300)), quantile_marks(service).max())
 
@@ -35,6 +36,6 @@ class NthWait:
             self._lattices = Refinement(arrival, service, lattice)
 
     def mean(self, n: int) -> float:
-        if self._lattices is None:  # Nobody waits, or both times are constant.
-            return n * max(self._drift, 0)
+        if self._lattices is None:  # Hardly anybody waits, or both times are constant.
+            return self._lone or n * max(self._drift, 0)
         return self._lattices.settle(lambda lattice: lattice.mean(n))

@@ -17,6 +17,7 @@ import numpy as np
 from qtsxl.core import QueueError
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.lattice import ON_LATTICE
+from qtsxl.distributions.overtime import overtime_sf
 from qtsxl.distributions.panels import quantile_marks
 from qtsxl.models.single_server.lindley import Solved, gaps_after
 from qtsxl.models.single_server.refinement import Refinement, rounded_walk
@@ -25,16 +26,6 @@ from qtsxl.numerics.wiener_hopf import Peak
 
 _FEW_VALUES = 12
 _CLEAR = 2.5  # the cap, over the longest time that it does not disturb
-
-
-def overtime_sf(arrival: Distribution, service: Distribution, t: Any) -> Any:
-    """P(service − gap > t). It takes an array of t if the service is discrete."""
-    if arrival.atoms and service.atoms:
-        t = t + ON_LATTICE * service.mean
-    if service.atoms and (not arrival.atoms or len(service.atoms[0]) <= len(arrival.atoms[0])):
-        return arrival.cdf(np.add.outer(-t, service.atoms[0])) @ service.atoms[1]
-    gaps, weights = arrival.quadrature(breaks=() if arrival.atoms else quantile_marks(service) - t, negligible=1e-60)
-    return service.sf(np.add.outer(t, gaps)) @ weights
 
 
 class Lattice:
@@ -135,6 +126,8 @@ class Lattice:
 
 
 class Rounded(Solved):
+    wait: "_Settled"
+
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         super().__init__(arrival, service)
         self.discrete = bool(arrival.atoms and service.atoms)
@@ -169,14 +162,24 @@ class Rounded(Solved):
 
     @cached_property
     def waiting(self) -> float:
-        return self.wait.settled(0.0, lambda chance: min(chance, 1 - chance))  # type: ignore[attr-defined]
+        return self.wait.settled(0.0, abs)
+
+    @cached_property
+    def at_once(self) -> float:
+        """To its own four digits, which 1 − `waiting` would not have at a high load."""
+        return 1 - self.wait.settled(0.0, lambda chance: 1 - chance)
+
+    @property
+    def unbroken(self) -> float:
+        return 1 - self.at_once
 
     @cached_property
     def idle_variance(self) -> float:
         if self.arrival.var == math.inf:
             return math.inf
-        if self.waiting < 0.2 and self.service.var < math.inf:  # At a high load its terms nearly cancel.
-            return super().idle_variance
+        if self.at_once > 0.8 and self.service.var < math.inf:  # At a high load its terms nearly cancel.
+            with contextlib.suppress(QueueError):
+                return super().idle_variance
         return self.reaching(0).settle(Lattice.idle_square) - self.slack**2
 
     def idle_sf(self, t: float) -> float:
@@ -185,7 +188,7 @@ class Rounded(Solved):
         def chance(lattice: Lattice) -> float:
             return weights @ (1 - lattice.stay_sf(gaps))
 
-        return self.reaching(0).settle(chance, lambda _: 1 - self.waiting)
+        return self.reaching(0).settle(chance, lambda _: self.at_once)
 
 
 class _Settled:

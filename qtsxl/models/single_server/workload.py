@@ -44,7 +44,7 @@ class Workload:
     @cached_property
     def _cumulative(self) -> tuple[np.ndarray, np.ndarray]:
         starts, masses = self._joining(self._grid)
-        return np.append(starts, self._grid[-1]), self.idle + np.append(0.0, np.cumsum(masses))
+        return np.r_[0.0, starts[1:], self._grid[-1]], self.idle + np.append(0.0, np.cumsum(masses))
 
     def _joining(self, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The start of each panel of the grid, and the integral of q·f over it."""

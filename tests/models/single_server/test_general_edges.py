@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from qtsxl import MMCDELAY, QueueError, call
+from qtsxl.distributions import parse
+from qtsxl.numerics.gth import stationary
 from qtsxl.numerics.uniformization import transient
 from qtsxl.numerics.wiener_hopf import Peak, Walk
 
@@ -78,3 +80,35 @@ def test_both_inversions_of_a_delay_cycle_agree():
 def test_a_walk_that_never_rises_has_tables_of_one_length(longest):
     peak = Peak(Walk(np.full(longest, 1 / longest), lambda count: np.eye(1, longest + 2, longest + 1)[0]), depth=14)
     assert peak.sf - peak.step_sf == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("arrival", "service"), [("geometric(mean=6)", "poisson(mean=4)"), ("poisson(mean=5)", "geometric(mean=3)")]
+)
+def test_counts_with_no_largest_value_are_solved_exactly_on_their_lattice(arrival, service):
+    n = np.arange(600)
+    steps = np.convolve(parse(service).pdf(n), parse(arrival).pdf(n)[::-1])
+    moves = steps[n - n[:, None] + n[-1]]
+    moves[:, 0] = np.cumsum(steps)[n[-1] - n]
+    waits = stationary(moves)
+    assert call("GG1_WQ", arrival, service) == near(waits @ n, 1e-9)
+    assert call("GG1_WQ_CDF", 12, arrival, service) == near(waits[:13].sum(), 1e-9)
+
+
+def test_no_stay_on_a_lattice_is_shorter_than_a_service():
+    assert call("GG1_W_CDF", 2, "geometric(mean=6)", "discrete(values=[3, 4, 7], probs=[0.5, 0.3, 0.2])") == 0
+
+
+def test_a_very_rare_wait_is_one_service_less_one_gap():
+    times, sd = ("normal(mean=10, sd=0.5)", "normal(mean=5, sd=0.4)"), math.hypot(0.5, 0.4)
+    chance = mpmath.ncdf(-5 / sd)
+    mean = sd * mpmath.npdf(5 / sd) - 5 * chance
+    assert call("GG1_PWAIT", *times) == near(chance)
+    assert call("GG1_WQ", *times) == near(mean)
+    assert call("GG1IDLE_WQ_NTH", 5, *times) == near(mean)
+    assert call("GG1_BUSY_MEAN", "gamma(mean=1, scv=0.05)", "det(value=0.001)") == near(0.001)
+
+
+def test_the_wait_of_those_who_join_starts_at_the_chance_of_none():
+    inputs = 0.22, "hyperexp(probs=[0.99, 0.01], means=[2.02, 300])", "binomial(n=5, p=0.3)"
+    assert call("MG1BALK_WQ_CDF", 0, *inputs) == near(1 - call("MG1BALK_PWAIT", *inputs))
