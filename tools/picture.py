@@ -25,10 +25,10 @@ def main() -> None:
         book = Path(scratch, "MMC.xlsx")
         book.write_bytes(workbook_bytes([Page("MMC")]))
         profile = f"-env:UserInstallation={Path(scratch, 'profile').as_uri()}"
-        convert = [soffice, profile, "--headless", "--convert-to", "pdf", "--outdir", scratch, book]
+        convert = [str(soffice), profile, "--headless", "--convert-to", "pdf", "--outdir", scratch, str(book)]
         subprocess.run(convert, env=environment(), check=True, capture_output=True)
         crop = [word for flag, inches in _CROP_INCHES.items() for word in (flag, str(round(inches * _DOTS_PER_INCH)))]
-        draw = ["pdftoppm", "-png", "-singlefile", "-r", str(_DOTS_PER_INCH), *crop, book.with_suffix(".pdf")]
+        draw = ["pdftoppm", "-png", "-singlefile", "-r", str(_DOTS_PER_INCH), *crop, str(book.with_suffix(".pdf"))]
         write_file(PICTURE, subprocess.run(draw, check=True, stdout=subprocess.PIPE).stdout, overwrite=True)
     print(f"Wrote {PICTURE}")
 
