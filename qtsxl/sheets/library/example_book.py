@@ -96,4 +96,6 @@ def _formula(plan: Plan, figure: Figure) -> str:
 def _label(plan: Plan, figure: Figure) -> str:
     meaning = plan.meaning(figure.term)
     places = [f"{axis.name} {axis.first + i - 1}" for axis, i in zip(meaning.per, figure.entry, strict=False)]
+    if len(places) == 2 and meaning.per[0] is meaning.per[1]:
+        places = [" to ".join(places)]
     return ", ".join([meaning.label, *places])
