@@ -73,6 +73,12 @@ class CycleLength:
     def _by_delay(self, t: float) -> float:
         """For each length of delay the rest is smooth, so inverting its transform meets no jump or kink."""
         delays, weights = self._delays_within(t)
+        # A delay that ends just at t ends the cycle only if there is nobody to serve.
+        over = delays >= t
+        at_once = 0.0 if self.n0 else weights[over] @ np.exp(-self.falls.lam * delays[over])
+        return at_once + self._cleared_by(t, delays[~over], weights[~over])
+
+    def _cleared_by(self, t: float, delays: np.ndarray, weights: np.ndarray) -> float:
         left = np.maximum(t - delays, 1e-13 / self.falls.leaving[-1])
         octaves = np.ceil(np.log2(left))
         require_size(len(set(octaves)) * len(self.falls.leaving), _MOST_LEVELS, "servers times ranges of delay", _FEWER)

@@ -6,6 +6,7 @@ import numpy as np
 from qtsxl.core import STATES, WAITS, WhatIf, cached, like, measure, model, require_size
 from qtsxl.core.units import PROBABILITY
 from qtsxl.distributions import Distribution, arrivals_during
+from qtsxl.distributions.compound import Plain, Residual
 from qtsxl.distributions.kinds import Duration
 from qtsxl.models.kinds import ArrivalRate, Count, Servers, ServiceRate
 from qtsxl.models.multi_server.overrun import Overrun, working_rate
@@ -44,15 +45,22 @@ class Delayed(Switched):
         return np.append(np.ones(self.waking), reached)[:count] / self._rate
 
     @cached
-    def wait(self) -> PausedWait:
+    def _paused(self) -> PausedWait:
         overrun = Overrun(self.delay, self._rate, self.c - self.waking)
         woken = self.waking * self.share / self._rate
         free = self.on(self.c)
         return PausedWait(overrun, self.mu, self.c, self.share, woken, self.lam * free[-1], free.sum())
 
     @cached
+    def wait(self) -> Delay:
+        if self.lam:
+            return self._paused
+        alone = Plain(self.delay) if self.waking else Residual(self.delay)
+        return FromTail(alone.sf, alone.mean, alone.var, 1 - alone.sf(0.0))
+
+    @cached
     def stay(self) -> Delay:
-        return FromTail(self.wait.stay_sf, self.wait.mean + 1 / self.mu, self.wait.variance + self.mu**-2)
+        return FromTail(self._paused.stay_sf, self.wait.mean + 1 / self.mu, self.wait.variance + self.mu**-2)
 
     @measure
     def LQ(self) -> float:

@@ -1,4 +1,4 @@
-"""The ways to solve G/G/1 without rounding its times. Each gives the wait, the stay, and the idle time between two services."""
+"""The ways to solve G/G/1 without rounding. Each gives the wait, the stay, and the idle time between two services."""
 
 import math
 from functools import cached_property, partial
@@ -83,10 +83,8 @@ class RarelyWaits(NeverWaits):
 
     def __init__(self, arrival: Distribution, service: Distribution) -> None:
         super().__init__(arrival, service)
-        sf, (mean, square) = (
-            partial(overtime_sf, arrival, service),
-            (overtime_moment(arrival, service, n) for n in (1, 2)),
-        )
+        sf = partial(overtime_sf, arrival, service)
+        mean, square = (overtime_moment(arrival, service, n) for n in (1, 2))
         self.wait = FromTail(sf, mean, square - mean**2, 1 - sf(0.0))
 
 

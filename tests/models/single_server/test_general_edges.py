@@ -28,6 +28,9 @@ def near(value, rel=1e-6):
         ("GG1_W_CDF", 0.49, "gamma(mean=2, scv=3)", "uniform(low=0.5, high=1.5)"),
         ("GEK1_WQ_INV", 0.5, "exp(mean=0.02)", 100, 1),
         ("MDC_WQ_INV", 0.3, 0.7, 1, 1),
+        ("MMCSETUP_WQ", 0, 1, 1, "det(value=0)"),
+        ("MMCPAUSE_WQ_SF", 4, 0, 1, 2, "uniform(low=0.5, high=1.5)"),
+        ("MMCDELAY_CDF", 1.5, 3, 1, 4, "det(value=1.5)", 2),
     ],
 )
 def test_a_zero_is_exact(case):
