@@ -106,7 +106,7 @@ def _attempt(model: Model, name: str, arguments: list[Any]) -> Any:
         value = getattr(model, name)
         return value(*arguments) if arguments else value
     except QueueError as refusal:
-        return type(refusal)(*refusal.args)
+        return refusal.copy()
 
 
 def _halfwidths(model: Model, values: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from qtsxl.core.formula import forget_models
+
 Progress = Callable[[float, float], None]
 
 
@@ -27,8 +29,10 @@ def long_runs(jobs: int = 1, progress: Progress | None = None) -> Iterator[None]
 
     A model checks its size when it is made and runs when it is first read, so do both inside.
     """
+    forget_models()  # whether a model is refused depends on the limit
     token = _setting.set(Setting(False, jobs, progress))
     try:
         yield
     finally:
         _setting.reset(token)
+        forget_models()

@@ -176,7 +176,7 @@ class EngineRun:
         try:
             result = registry.call(name, *arguments)
         except QueueError as refusal:
-            result = type(refusal)(*refusal.args)
+            result = refusal.copy()
         except Exception as fault:  # the engine would turn it into a plausible #VALUE!
             self.stuck[int(number)] = f"made {name} fail ({fault!r})"
             return to_engine(UNKNOWN)
