@@ -104,9 +104,9 @@ class MMCSTART(Counted, Switched):
         on_square = on.variance(self.c - 1) + stages**2 * (2 - on.at_least(1)) + stages
         mean = self.share * means.sum() + stages / serving.rate
         square = self.share * off_square + on_square / serving.rate**2
-        moments = (mean, square - mean**2) if self.lam or self.threshold == 1 else (math.inf, math.inf)
+        mean, variance = (mean, square - mean**2) if self.lam or self.threshold == 1 else (math.inf, math.inf)
         at_once = on.probs[: self.c].sum() + self.share * (self.threshold <= self.c)
-        return FromTail(lambda t: gathering.sf(t) + serving.sf(t), *moments, at_once)
+        return FromTail(lambda t: gathering.sf(t) + serving.sf(t), mean, variance, at_once)
 
     @cached
     def stay(self) -> Delay:
