@@ -41,6 +41,15 @@ class Formula:
         """One or two sentences, for a function wizard."""
         return f"{self.model.spec.title}. {self.meaning.help}" if self.model else self.meaning.help
 
+    @property
+    def example(self) -> list[Any]:
+        """Its arguments in the model's worked example."""
+        if self.model is None:
+            return []
+        spec = self.model.spec
+        own = spec.example_arguments(self.name.partition("_")[2]) if self.own_arguments else []
+        return own + [spec.example.get(param.name) for param in self.params[self.own_arguments :]]
+
     def __call__(self, *args: Any) -> Any:
         """What the cell shows: a number, a text or a list of rows."""
         raws = args if len(args) == len(self.params) else arrange(self.name, self.params, args, {})

@@ -36,11 +36,11 @@ Block = Annotated[np.ndarray, Shape.BLOCK]
 _PROBABILITY_SLACK = 1e-6
 
 
+@np.errstate(all="ignore")
 def guarded(function: Callable[..., Any], *args: Any) -> Any:
     """Run a model's mathematics. Overflow surfaces as a refusal or in the value, never as a warning."""
     try:
-        with np.errstate(all="ignore"):
-            return function(*args)
+        return function(*args)
     except (ArithmeticError, np.linalg.LinAlgError) as error:
         raise QueueError(_TOO_EXTREME.format(what="this")) from error
 
@@ -118,9 +118,9 @@ class Measure(_Cached):
         return shape_of(self.function)
 
     def __get__(self, model: Any, owner: type | None = None) -> Any:
-        if model is not None and self._is_method:
+        if self._is_method and model is not None:
             return MethodType(self._method, model)
-        return super().__get__(model, owner)
+        return _Cached.__get__(self, model)
 
     @cached_property
     def _method(self) -> Callable[..., Any]:
@@ -163,6 +163,12 @@ def settle(value: Any, name: str, meaning: Meaning, shape: Shape) -> Any:
     """The last gate before a user sees a value: no NaN, no lone infinity, no impossible probability."""
     if shape is Shape.TEXT:
         return value
+    if (
+        shape is Shape.NUMBER
+        and isinstance(value, float)
+        and 0 < value < (1 if meaning.unit is PROBABILITY else math.inf)
+    ):
+        return float(value)
     if shape is Shape.NUMBER:
         value = int(value) if isinstance(value, int | np.integer) else float(value) + 0.0
         low = high = value

@@ -38,9 +38,10 @@ def with_first(example, value):
 
 
 def example_arguments(formula):
-    name = formula.name.partition("_")[2]
-    own = formula.model.spec.example_arguments(name) if name in formula.model.spec.measures else []
-    return own + [example_of(formula.model).get(param.name) for param in formula.params[len(own) :]]
+    short = example_of(formula.model)
+    return formula.example[: formula.own_arguments] + [
+        short.get(p.name) for p in formula.params[formula.own_arguments :]
+    ]
 
 
 def assert_answered_or_refused(formula, args):

@@ -117,8 +117,7 @@ def test_another_unit_of_time_changes_only_times(cls):
 def test_a_range_gives_what_its_cells_give_one_by_one(cls):
     for name in cls.spec.vectorised:
         formula = registry.function(f"{cls.spec.id}_{name}")
-        own = cls.spec.example_arguments(name)
-        args = own + [cls.spec.example.get(param.name) for param in formula.params[len(own) :]]
+        args = formula.example
         for i, param in enumerate(formula.params):
             if not isinstance(param.kind, Number) or args[i] is None:
                 continue

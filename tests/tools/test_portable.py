@@ -36,13 +36,6 @@ def ours(name, args):
         return refusal.code
 
 
-def example(name):
-    formula = registry.function(name)
-    spec = formula.model.spec
-    own = spec.example_arguments(name.partition("_")[2])
-    return own + [spec.example.get(param.name) for param in formula.params[len(own) :]]
-
-
 def test_it_has_the_names_with_our_arguments():
     formulas = definitions()
     assert {name for name in formulas if not name.startswith("QTS_")} == set(NAMES)
@@ -96,7 +89,7 @@ def test_random_inputs_up_to_a_thousand_servers():
 def test_edges_and_refusals_are_ours():
     calls = []
     for name in NAMES:
-        args = example(name)
+        args = registry.function(name).example
         for i in range(len(args)):
             calls += [(name, [*args[:i], bad, *args[i + 1 :]]) for bad in (-1, 0, 2.5, "2", "x", "inf", None)]
     assert_as_ours(calls)

@@ -90,8 +90,7 @@ def _demonstration(sheet: Any, styles: Styles, formulas: list[Formula]) -> None:
         cells: dict[tuple[str, Any], str] = {}  # a cell for each argument's name and value
         own = [formula for formula in formulas if formula.model is cls]
         for line, formula in enumerate(sorted(own, key=lambda formula: formula.own_arguments), row + 1):
-            values = cls.spec.example_arguments(formula.name.partition("_")[2])
-            values += [cls.spec.example.get(param.name) for param in formula.params[len(values) :]]
+            values = formula.example
             pairs = list(zip(formula.params, values, strict=True))
             for param, value in pairs[formula.own_arguments :] + pairs[: formula.own_arguments]:
                 if (param.name, value) not in cells:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from qtsxl.cli.commands.help import _example, _literal, _short_signature
+from qtsxl.cli.commands.help import literal, short_signature
 from qtsxl.core.formula import Formula
 from qtsxl.core.measure import Shape
 from qtsxl.core.model import Model, Spec
@@ -81,7 +81,7 @@ def _model(cls: type[Model]) -> Iterator[str]:
     yield f"**{_plain(spec.title)}**" + " (an approximation)" * spec.approximate
     yield _plain(spec.description)
     yield _table(["Input", "Meaning", "Must be"], map(_argument, spec.inputs))
-    yield _table(["Formula", "Gives"], [[f"`{_short_signature(f, cls)}`", _gives(f)] for f in formulas])
+    yield _table(["Formula", "Gives"], [[f"`{short_signature(f, cls)}`", _gives(f)] for f in formulas])
     own = dict.fromkeys(_argument(param) for f in formulas for param in f.params[: f.own_arguments])
     yield _table(["A formula's own argument", "Meaning", "Must be"], own) if own else ""
     yield _worked(cls)
@@ -106,9 +106,9 @@ def _worked(cls: type[Model]) -> str:
     possible = [name for name, measure in spec.measures.items() if given >= set(measure.requires)]
     name = next(name for name in (*_HEADLINES, *possible) if name in possible)
     formula = registry.function(f"{spec.id}_{name}")
-    raws = _example(formula, cls)
+    raws = formula.example
     value = formula(*raws)
-    call = f"={formula.name}({', '.join(map(_literal, raws)).rstrip(', ')})"
+    call = f"={formula.name}({', '.join(map(literal, raws)).rstrip(', ')})"
     cells = [value] if formula.shape.single else list(chain.from_iterable(value))
     texts = [f"{cell:.5g}" if isinstance(cell, float) else _plain(str(cell)) for cell in cells[:_SHOWN_VALUES]]
     lead = {Shape.COLUMN: "the column ", Shape.BLOCK: "a block that reads, row by row, "}.get(formula.shape, "")

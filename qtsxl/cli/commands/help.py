@@ -48,7 +48,7 @@ def _print_model(cls: type[Model]) -> None:
     print("\nInputs")
     _print_params(spec.inputs)
     print("\nFormulas, where ... stands for the inputs")
-    print_table(((_short_signature(f, cls), f.meaning.label) for f in registry.formulas(cls)), indent="  ")
+    print_table(((short_signature(f, cls), f.meaning.label) for f in registry.formulas(cls)), indent="  ")
     given = spec.example_inputs
     if all(measure.params for measure in spec.measures.values()):
         name, first = next(iter(spec.measures.items()))
@@ -65,35 +65,29 @@ def _print_formula(formula: Formula) -> None:
     print("\nArguments")
     _print_params(formula.params)
     if formula.model:
-        raws = _example(formula, formula.model)
+        raws = formula.example
         try:
             value = formula(*raws)
         except QueueError:  # the model's example leaves out an input that this formula needs
             return
         result = f"a {len(value)} by {len(value[0])} range" if isinstance(value, list) else shown(value)
-        print(f"\nExample\n  ={formula.name}({', '.join(map(_literal, raws)).rstrip(', ')})\n  gives {result}")
+        print(f"\nExample\n  ={formula.name}({', '.join(map(literal, raws)).rstrip(', ')})\n  gives {result}")
 
 
-def _example(formula: Formula, cls: type[Model]) -> list[Any]:
-    name = formula.name.removeprefix(f"{cls.spec.id}_")
-    own = cls.spec.example_arguments(name) if name in cls.spec.measures else []
-    return [*own, *(cls.spec.example.get(param.name) for param in formula.params[len(own) :])]
-
-
-def _short_signature(formula: Formula, cls: type[Model]) -> str:
+def short_signature(formula: Formula, cls: type[Model]) -> str:
     inputs = ", ".join(map(str, cls.spec.inputs))
     return formula.signature.replace(f"{inputs})", "...)") if inputs else formula.signature
 
 
-def _literal(raw: Any) -> str:
+def literal(raw: Any) -> str:
     if is_range(raw):
-        return "{" + ";".join(",".join(map(_literal, row)) for row in as_grid(raw, "")) + "}"
+        return "{" + ";".join(",".join(map(literal, row)) for row in as_grid(raw, "")) + "}"
     return "" if raw is None else f'"{raw}"' if isinstance(raw, str) or abs(raw) == float("inf") else f"{raw:.15g}"
 
 
 def _argument(name: str, raw: Any) -> str:
     """As a shell needs it."""
-    text = _literal(raw).replace('"', "")
+    text = literal(raw).replace('"', "")
     text = text[1:-1] if is_range(raw) else text
     if is_range(raw) and (len(grid := as_grid(raw, "")) == 1 or len(grid[0]) == 1):
         text = text.replace(";", ",") if len(grid) > 1 else f"[[{text}]]"

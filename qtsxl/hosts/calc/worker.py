@@ -1,11 +1,12 @@
 """The process that computes for Calc. It answers lines of JSON until its input ends."""
 
-import json
 import os
 import sys
-from typing import Any, BinaryIO
+from contextlib import suppress
+from typing import Any
 
 from qtsxl.core.errors import QueueError, Unreadable
+from qtsxl.hosts.calc.shim.lines import Lines
 from qtsxl.models import registry
 
 
@@ -31,40 +32,36 @@ def call(name: str, args: list[Any]) -> list[list[Any]]:
 
 
 class Worker:
-    def __init__(self, requests: BinaryIO, replies: BinaryIO) -> None:
-        self._requests, self._replies = requests, replies
+    def __init__(self, lines: Lines) -> None:
+        self._lines = lines
 
     def serve(self) -> Any:
         """Answer requests, until Calc ends or answers a question of ours."""
-        for line in self._requests:
-            kind, *rest = json.loads(line.decode())
+        while True:
+            kind, *rest = self._lines.receive()
             if kind == "call":
-                self._send(["answer", call(*rest)])
+                self._lines.send(["answer", call(*rest)])
             elif kind == "command":
                 from qtsxl.hosts.calc.commands import run
 
-                self._send(["answer", run(self.ask, *rest)])
+                self._lines.send(["answer", run(self.ask, *rest)])
             elif kind == "failure":
                 raise QueueError(f"Calc could not do this: {rest[0].rstrip('.')}.")
             else:
                 return rest[0]
-        raise SystemExit
 
     def ask(self, method: str, *args: Any) -> Any:
         """Have the shim do something. Calc may call formulas before it is done."""
-        self._send(["ask", method, args])
+        self._lines.send(["ask", method, args])
         return self.serve()
-
-    def _send(self, message: list[Any]) -> None:
-        self._replies.write(json.dumps(message).encode() + b"\n")
-        self._replies.flush()
 
 
 def main() -> None:
     # Whatever a library prints must not land among the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    Worker(sys.stdin.buffer, replies).serve()
+    with suppress(EOFError, BrokenPipeError):
+        Worker(Lines(sys.stdin.buffer, replies)).serve()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Runs on LibreOffice's Python. Carries out the tests' requests in a running Calc, one line of JSON each."""
 
+import contextlib
 import json
 import sys
 import time
@@ -79,6 +80,8 @@ def main():
             reply = {"failure": traceback.format_exc()}
         office.close_all()
         print(json.dumps(reply), flush=True)
+    with contextlib.suppress(Exception):  # the connection may end before the answer comes
+        office.desktop.terminate()
 
 
 main()

@@ -34,7 +34,7 @@ def scratch_profile(addin):
                 shutil.chown(folder, NOBODY)
                 settings |= {"user": NOBODY, "group": NOBODY}
             done = office.unopkg("add", profile, str(folder / "addin.oxt"), **settings)
-            assert done.returncode == 0, done.stdout + done.stderr
+            assert done.returncode == 0, done
         yield profile
 
 
@@ -72,9 +72,10 @@ def started(profile, headless=True, **environment):
         try:
             yield Calc(profile, driver, soffice)
         finally:
+            with suppress(OSError, subprocess.TimeoutExpired):
+                driver.stdin.close()  # it then asks Calc to quit
+                soffice.wait(10)
             driver.kill()
             with suppress(ProcessLookupError):
                 os.killpg(soffice.pid, signal.SIGKILL)  # the group that was started above, worker included
             soffice.wait()
-            for socket in Path(tempfile.gettempdir()).glob(f"OSL_PIPE_*_{pipe}"):
-                socket.unlink()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 import threading
@@ -10,6 +9,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+
+from qtsxl.hosts.calc.shim.lines import Lines
 
 # Calc is frozen while it waits. Every formula's size limit keeps it well within this many seconds.
 TIMEOUT = float(os.environ.get("QTSXL_TIMEOUT", 30))
@@ -60,15 +61,15 @@ class Connection:
             raise WorkerFailed(
                 f"Python could not be started at {self._command[0]} ({error.strerror}): run `qtsxl install` again."
             ) from None
+        self._lines = Lines(self._process.stdout, self._process.stdin)
         threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
 
     def _exchange(self, message: list[Any]) -> Any:
-        process, self._overran, self._deadline = self._process, False, time.monotonic() + TIMEOUT
+        self._overran, self._deadline = False, time.monotonic() + TIMEOUT
         try:
-            process.stdin.write(json.dumps(message).encode() + b"\n")
-            process.stdin.flush()
-            return json.loads(process.stdout.readline().decode())
-        except (AttributeError, OSError, ValueError):
+            self._lines.send(message)
+            return self._lines.receive()
+        except (EOFError, OSError, ValueError):
             self._stop()
             if self._overran:
                 raise WorkerOverran(
