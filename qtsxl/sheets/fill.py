@@ -1,6 +1,6 @@
 """Solve: read a model sheet's inputs by name, and fill in its results. Files, Calc and Excel all use this."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -143,11 +143,11 @@ class BookSheet:
                 self.book.write(area, rows)
 
 
-def refill_book(book: Book, skip: Collection[str] = ()) -> list[tuple[str, str]]:
-    """Refill every sheet of values but those in `skip`. Returns the name and the Status of each."""
+def refill_book(book: Book) -> list[tuple[str, str]]:
+    """Refill every sheet of values. Returns the name and the Status of each."""
     statuses = []
     for name in book.sheet_names:
-        if name not in skip and MARK in book.names(name):
+        if MARK in book.names(name):
             sheet = BookSheet(book, name)
             try:
                 found = ModelSheet.read(sheet)

@@ -130,7 +130,7 @@ def test_it_opens_solved_and_tidy(cls):
     assert max(map(len, sheet.formulas())) <= 8192
     assert all(len(text) <= 255 for formula in sheet.formulas() for text in formula.split('"')[1::2])
     for name, cells in tables(sheet).items():
-        if "_of_" in name:
+        if "_of_" in name and (plan.has("PN_CDF") or not name.endswith("PN_CDF")):
             assert sum(isinstance(cell, float) for cell in cells) >= 1, f"{name} is empty"
     parts = ZipFile(BytesIO(template(cls.spec.id)))
     assert b"mergeCell" not in parts.read("xl/worksheets/sheet1.xml")

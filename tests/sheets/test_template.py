@@ -185,3 +185,10 @@ def test_conditional_formats_survive_copying_a_sheet_between_workbooks_in_calc()
     assert re.sub(r'numFmtId="\d+"', "", first) == re.sub(r'numFmtId="\d+"', "", second)
     conditions = re.findall("<formula>(.*?)</formula>", parts[0].read("xl/worksheets/sheet1.xml").decode())
     assert conditions and not any("_" in condition for condition in conditions)
+
+
+def test_the_running_total_of_the_states_shows_only_while_no_state_is_skipped():
+    sheet, queue = new("MD1", lam=1, mu=2), qtsxl.MD1(1, 2)
+    assert column(sheet["table_1_of_PN_CDF"])[3] == close(sum(map(queue.PN, range(4))))
+    assert sheet.set(in_lam=1.98).solve()["table_1_of_PN_CDF"] == []
+    assert sheet["table_1"][1][0] > 1

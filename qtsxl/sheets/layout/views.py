@@ -7,7 +7,7 @@ from qtsxl.core.kinds import Number
 from qtsxl.core.units import PLAIN
 from qtsxl.core.views import Columns, Compare, Curve, Histogram, View, WhatIf
 from qtsxl.sheets.layout import columns, frames, ranges, units
-from qtsxl.sheets.layout.grid import Flow, Formula, Layout, Plot, Ref
+from qtsxl.sheets.layout.grid import Flow, Formula, Layout, Plot, Ref, quoted
 from qtsxl.sheets.layout.plan import STATUS, Plan, slug, split_term
 
 _CURVE_ROWS, _WHAT_IF_ROWS = 51, 13
@@ -47,7 +47,7 @@ def _add_curve(layout: Layout, plan: Plan, flow: Flow, view: Curve, name: str) -
         layout, plan, flow, view, name, kind, _CURVE_ROWS, lambda term, x: plan.call(term, x) if plan.has(term) else ""
     )
     if "PN_CDF" in cells and not plan.has("PN_CDF"):
-        _add_running_total(layout, name, cells["PN"], cells["PN_CDF"])
+        _add_running_total(layout, name, cells["PN"], cells["PN_CDF"], frames.caption(plan.meaning("PN_CDF")))
     start, stop = plan.expand(view.start), plan.expand(view.stop)
     if kind.whole:  # a heavy tail has no variance to choose a range by
         stop = f"IFERROR({stop},{name}_start+{_CURVE_ROWS - 1})"
@@ -55,13 +55,15 @@ def _add_curve(layout: Layout, plan: Plan, flow: Flow, view: Curve, name: str) -
     return _plot(plan, view, "bars" if kind.whole else "line", frames.caption(kind), x, cells)
 
 
-def _add_running_total(layout: Layout, name: str, chances: Ref, totals: Ref) -> None:
-    """In place of a formula that the model lacks. It is true only of a table that skips no state."""
+def _add_running_total(layout: Layout, name: str, chances: Ref, totals: Ref, heading: str) -> None:
+    """In place of a formula that the model lacks. It shows only while the table skips no state."""
     whole = f"AND({name}_start=0,{name}_step=1,COUNT({{so_far}})=ROWS({{so_far}}))"
     formulas = (
         f'IF({whole},SUM({{so_far}}),"")'.format(so_far=chances._replace(height=i + 1)) for i in range(totals.height)
     )
     layout.replace(totals, [[Formula(formula)] for formula in formulas])
+    for above, line in enumerate(reversed(frames.wrapped(heading)), start=2):
+        layout.put(totals.at(-above), Formula(f'IF({totals.at(0)}="","",{quoted(line)})'), "heading")
 
 
 def _add_what_if(layout: Layout, plan: Plan, flow: Flow, view: WhatIf, name: str) -> Plot:
