@@ -20,7 +20,7 @@ _WORK = "MG1WORK_MEAN_AT({t}, {lam}, DIST_EXP(1/{mu}), {w0})"
     measures="L, N_CDF, N_PDF, L_LIMIT, V, V_CDF, V_LIMIT",
     example={"lam": 0.95, "mu": 1, "scv_a": 1, "scv_s": 1, "t": 100, "n0": 5, "w0": 5, "x": 10},
     views=(
-        WhatIf("The mean number as time passes", "L; V", vary="t", start="0", stop="4*{t}"),
+        WhatIf("The mean number as time passes", "L; V", vary="t", start="0", stop="3*{t}"),
         Curve("Number in the system at time t", "N_PDF; N_CDF", stop="5*{L}", plots="N_PDF"),
         Curve("Wait of someone arriving at time t", "V_CDF", stop="5*{V}"),
         Beside("L", "Exact", 'IF(AND({scv_a} = 1, {scv_s} = 1), MM1T_L({lam}, {mu}, {t}, {n0}), "")'),
@@ -33,8 +33,8 @@ _WORK = "MG1WORK_MEAN_AT({t}, {lam}, DIST_EXP(1/{mu}), {w0})"
 )
 class DIFFUSION(Model):
     """Treats the queue at one busy server as a smooth random drift that bounces off zero, to show how it grows or
-    settles over time from a given start. It needs only rates and variabilities, and takes any load. It is good when
-    the load is near or above 100%. For exponential times MM1T is exact.
+    settles over time from a given start. It needs only rates and variabilities (0 for constant times, 1 for
+    exponential ones). It takes any load, and is good near or above 100%. For exponential times MM1T is exact.
     """
 
     lam: ArrivalRate
@@ -87,7 +87,7 @@ class DIFFUSION(Model):
         """The expected unfinished work at time t, from w0 at the start; also called the virtual wait."""
         return self._work.mean()
 
-    @measure("Chance that this wait is at most x", "", PROBABILITY)
+    @measure("Chance of waiting at most x", "", PROBABILITY)
     def V_CDF(self, x: Wait) -> float:
         """The chance that the unfinished work at time t is x or less."""
         return self._work.cdf(x)

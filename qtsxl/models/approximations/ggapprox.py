@@ -9,10 +9,16 @@ from qtsxl.models.queue import Queue, is_stable, require_stable
 from qtsxl.numerics.erlang import erlang_c
 
 # fmt: off
-Method = Annotated[str, Choice("Approximation", options=("ac", "klb", "marchal", "heavy"),
+Method = Annotated[str, Choice("Approximation (ac is Allen-Cunneen)", options=("ac", "klb", "marchal", "heavy"),
     help="ac: Allen-Cunneen, or Kingman for one server. klb: corrected for regular arrivals. "
     "marchal: for one server. heavy: for servers that are nearly always busy.")]
 # fmt: on
+
+# Except in M/G/1 the wait depends on more than two moments, so distributions are matched, where that solves quickly.
+_EXACT = (
+    "IF(AND({c}=1, {scv_a}=1), MG1PK_WQ({lam}, 1/{mu}, {scv_s}/{mu}^2), IF(AND({c}<=5, MIN({scv_a}, {scv_s})>=0.2), "
+    'PHPHC_WQ(DIST_MATCH(1/{lam}, {scv_a}), DIST_MATCH(1/{mu}, {scv_s}), {c}), ""))'
+)
 
 
 @model(
@@ -22,13 +28,9 @@ Method = Annotated[str, Choice("Approximation", options=("ac", "klb", "marchal",
     measures="Means, PWAIT, WQ_CDF, WQ_SF, WQ_INV, DEPART_SCV",
     vectorised="Means, PWAIT, WQ_CDF, WQ_SF, WQ_INV, DEPART_SCV",
     approximate=True,
-    example={"lam": 8, "mu": 10, "scv_a": 1, "scv_s": 0.25, "c": 1, "method": "ac", "t": 0.5},
+    example={"lam": 8, "mu": 3, "scv_a": 0.5, "scv_s": 0.25, "c": 3, "method": "ac", "t": 0.5},
     views=(
-        Beside(
-            "WQ",
-            "Exact, for one server and Poisson arrivals",
-            'IF(AND({c}=1, {scv_a}=1), MG1PK_WQ({lam}, 1/{mu}, {scv_s}/{mu}^2), "")',
-        ),
+        Beside("WQ", "Exact, for typical times that vary this much", _EXACT),
         Curve("Waiting time", "WQ_CDF", stop="{WQ_INV(0.999)}"),
         WhatIf("What if service times vary more or less", "WQ; W", vary="scv_s", start="0", stop="MAX(2, 2*{scv_s})"),
         WhatIf("What if the number of servers changes", "WQ; PWAIT; RHO", vary="c", start="INT({lam}/{mu}) + 1"),
@@ -37,9 +39,10 @@ Method = Annotated[str, Choice("Approximation", options=("ac", "klb", "marchal",
     "exact means of M/G/1.",
 )
 class GGAPPROX(Queue):
-    """Estimates the wait at c servers when you know only the mean and the variability of the gaps between arrivals
-    and of the service times. It is at its best when the servers are busy, and can be far out when they are mostly
-    idle. If you know the whole distributions, SIM or an exact model will do better.
+    """Estimates the wait at c servers when you know only the rates and variabilities of arrivals and service.
+    Variability is a time's variance over its mean squared: 0 if constant, 1 if exponential. The estimate is best when
+    the servers are busy, and can be far out when they are mostly idle. If you know the whole distributions, QUEUE
+    will do better.
     """
 
     lam: ArrivalRate

@@ -16,10 +16,10 @@ _EXACT = 'IF(LEFT(QUEUE_METHOD({arrival}, {service}, {c}), 5) = "exact", QUEUE_W
     source="Shortle §8.1",
     rank=1,
     measures="WQ_LOWER, WQ_UPPER, W_LOWER, W_UPPER, LQ_LOWER, LQ_UPPER, L_LOWER, L_UPPER, RHO, R0, WQ_LOWER_MOMENTS",
-    example={"arrival": "discrete(values=[10, 15], probs=[0.4, 0.6])", "service": "empirical(data=[9, 9, 12])"},
+    example={"arrival": "erlang(k=2, mean=10)", "service": "erlang(k=3, mean=9)"},
     views=(
-        Compare("Bounds on the mean wait and the mean time in the system", "WQ_LOWER; WQ_UPPER; W_LOWER; W_UPPER"),
-        WhatIf("What if the number of servers changes", "WQ_UPPER; WQ_LOWER", vary="c"),
+        Compare("Bounds on the mean wait", "WQ_LOWER; WQ_UPPER"),
+        WhatIf("What if there are more servers", "WQ_UPPER; WQ_LOWER; RHO", vary="c", start="{c}", stop="{c} + 4"),
         Beside("WQ_UPPER", "Exact mean wait", _EXACT),
     ),
     approximate=True,
@@ -59,7 +59,7 @@ class GGBOUND(Model):
     def RHO(self) -> float:
         return self.service.mean / self.arrival.mean / self.c
 
-    @measure("Lower bound from the whole distributions", "r0", TIME)
+    @measure("Least wait at one server c times as fast", "r0", TIME)
     def R0(self) -> float:
         """The least z with z = E[max(z + S/c − T, 0)]: a lower bound on the wait at one server c times as fast."""
         gap, work = self.arrival, self.service.scaled(1 / self.c)
@@ -70,47 +70,47 @@ class GGBOUND(Model):
             return find_crossing(lambda z: z - overtime_moment(gap, work, over=-z), overrun, rtol=1e-12)
         return find_crossing(lambda z: self._slack - overtime_moment(work, gap, over=z), overrun, rtol=1e-12)
 
-    @measure("Lower bound from the moments alone", "", TIME)
+    @measure("Least wait, from means and variances alone", "", TIME)
     def WQ_LOWER_MOMENTS(self) -> float:
         """A lower bound on the mean wait that needs only the means and the variance of service."""
         return self._with_c_servers(self._from_moments)
 
-    @measure("Mean wait is at least", "Wq ≥", TIME)
+    @measure("Mean wait is at least", "Wq", TIME)
     def WQ_LOWER(self) -> float:
         """The better of the two lower bounds on the mean time in the queue."""
         return self._with_c_servers(max(self._from_moments, self.R0))
 
-    @measure("Mean wait is at most", "Wq ≤", TIME)
+    @measure("Mean wait is at most", "Wq", TIME)
     def WQ_UPPER(self) -> float:
         """Kingman's upper bound on the mean time in the queue, from means and variances alone."""
         return (self.arrival.var + self.service.var / self.c) / (2 * self._slack)
 
-    @measure("Mean time in the system is at least", "W ≥", TIME)
+    @measure("Mean time in the system is at least", "W", TIME)
     def W_LOWER(self) -> float:
         """The lower bound on the wait, plus the mean service time."""
         return self.WQ_LOWER + self.service.mean
 
-    @measure("Mean time in the system is at most", "W ≤", TIME)
+    @measure("Mean time in the system is at most", "W", TIME)
     def W_UPPER(self) -> float:
         """The upper bound on the wait, plus the mean service time."""
         return self.WQ_UPPER + self.service.mean
 
-    @measure("Mean number waiting is at least", "Lq ≥", CUSTOMERS)
+    @measure("Mean number waiting is at least", "Lq", CUSTOMERS)
     def LQ_LOWER(self) -> float:
         """The lower bound on the wait, times the arrival rate."""
         return self.WQ_LOWER / self.arrival.mean
 
-    @measure("Mean number waiting is at most", "Lq ≤", CUSTOMERS)
+    @measure("Mean number waiting is at most", "Lq", CUSTOMERS)
     def LQ_UPPER(self) -> float:
         """The upper bound on the wait, times the arrival rate."""
         return self.WQ_UPPER / self.arrival.mean
 
-    @measure("Mean number in the system is at least", "L ≥", CUSTOMERS)
+    @measure("Mean number in the system is at least", "L", CUSTOMERS)
     def L_LOWER(self) -> float:
         """The lower bound on the time in the system, times the arrival rate."""
         return self.W_LOWER / self.arrival.mean
 
-    @measure("Mean number in the system is at most", "L ≤", CUSTOMERS)
+    @measure("Mean number in the system is at most", "L", CUSTOMERS)
     def L_UPPER(self) -> float:
         """The upper bound on the time in the system, times the arrival rate."""
         return self.W_UPPER / self.arrival.mean

@@ -4,11 +4,11 @@ from typing import Annotated
 import scipy
 
 from qtsxl.core import Beside, Curve, Model, Number, QueueError, WhatIf, measure, model, show
-from qtsxl.core.units import CUSTOMERS, PROBABILITY, TIME, TIME_SQUARED
+from qtsxl.core.units import PLAIN, PROBABILITY, TIME, TIME_SQUARED
 from qtsxl.models.kinds import ArrivalRate, ArrivalScv, Scv, ServiceRate, Time
 
 Place = Annotated[
-    int, Number("Which customer", "n", CUSTOMERS, "Counted after customer 0, who finds no queue.", low=1, whole=True)
+    int, Number("Which customer", "n", PLAIN, "Counted after customer 0, who finds no queue.", low=1, whole=True)
 ]
 
 _EXACT = "GG1IDLE_WQ_NTH({n}, DIST_EXP(1/{lam}), DIST_EXP(1/{mu}))"
@@ -19,23 +19,23 @@ _EXACT = "GG1IDLE_WQ_NTH({n}, DIST_EXP(1/{lam}), DIST_EXP(1/{mu}))"
     source="Shortle §8.2.3.1",
     rank=3,
     measures="WQ, WQ_VAR, WQ_CDF, PNOWAIT, PNOWAIT_CHEBYSHEV",
-    example={"lam": 1.2, "mu": 1, "scv_a": 1, "scv_s": 1, "n": 200, "t": 40},
+    example={"lam": 1.5, "mu": 1, "scv_a": 1, "scv_s": 1, "n": 100, "t": 40},
     views=(
         Curve("Wait of customer n", "WQ_CDF", stop="{WQ} + 4*SQRT({WQ_VAR})"),
         WhatIf(
-            "How the wait grows from customer to customer",
+            "Later customers wait longer",
             "WQ; PNOWAIT",
             vary="n",
             start="ROUNDUP({n}/5, 0)",
-            stop="2*{n}",
+            stop="13*ROUNDUP({n}/5, 0)",
         ),
         Beside("WQ", "Exact", f'IF(AND({{scv_a}} = 1, {{scv_s}} = 1), {_EXACT}, "")'),
     ),
     approximate=True,
 )
 class OVERLOAD(Model):
-    """Customers arrive faster than one server can serve them, so each waits longer than the last and there is no
-    steady state. This takes the server as never idle, which makes a late customer's wait nearly normal. It is poor
+    """Customers arrive faster than one server can serve them, so waits keep growing and there is no steady state.
+    This takes the server as never idle, which gives a late customer's wait nearly a normal distribution. It is poor
     for early customers or a slight overload: then use DIFFUSION, GG1NTH, or SIM in terminating mode.
     """
 
@@ -62,7 +62,7 @@ class OVERLOAD(Model):
         """Each customer adds the variances of one service time and one gap."""
         return self.n * (self.scv_a / self.lam**2 + self.scv_s / self.mu**2)
 
-    @measure("Chance that customer n waits at most t", "P(Tq ≤ t)", PROBABILITY)
+    @measure("Chance of waiting at most t", "P(Tq ≤ t)", PROBABILITY)
     def WQ_CDF(self, t: Time) -> float:
         """From the normal distribution with that mean and variance."""
         if not self.WQ_VAR:
@@ -74,7 +74,7 @@ class OVERLOAD(Model):
         """The normal distribution's share below 0. Trust the approximation only where this is small."""
         return self.WQ_CDF(0)
 
-    @measure("The same by Chebyshev's inequality", "", PROBABILITY)
+    @measure("Chebyshev's cautious figure for that chance", "", PROBABILITY)
     def PNOWAIT_CHEBYSHEV(self) -> float:
         """A cautious figure for the chance of no wait, which takes the wait as symmetric but not as normal."""
         return min(1.0, self.WQ_VAR / self.WQ / self.WQ / 2)

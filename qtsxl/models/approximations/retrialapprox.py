@@ -13,7 +13,7 @@ from qtsxl.numerics.roots import find_crossing
     rank=5,
     measures="RHO, PBUSY, PSERVED, RETRYRATE",
     approximate=True,
-    example={"lam": 2, "mu": 1, "c": 1, "q": 0.8},
+    example={"lam": 8, "mu": 2, "c": 5, "q": 0.8},
     views=(
         Beside("PBUSY", "Exact, with pauses of ten service times", "RETRIAL_PBUSY({lam}, {mu}, {c}, {mu}/10, {q})"),
         WhatIf("What if the number of servers changes", "PSERVED; PBUSY; RHO", vary="c"),

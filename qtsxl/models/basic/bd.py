@@ -2,7 +2,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import STATES, Choice, Columns, Number, QueueError, cached, like, model, show, vector
+from qtsxl.core import STATES, Choice, Columns, Curve, Number, QueueError, cached, like, model, show, vector
 from qtsxl.core.units import RATE, Axis
 from qtsxl.models.birth_death import BirthDeath, listed
 from qtsxl.models.kinds import Servers
@@ -18,7 +18,7 @@ Births = Annotated[np.ndarray, vector(Number("Rate up, from n to n + 1", "λn", 
 Deaths = Annotated[np.ndarray, vector(Number("Rate down, from n + 1 to n", "μn+1", RATE,
     "The total departure rate with 1, 2, 3, … present.", above=True), LEVEL, repeats=False)]
 InService = Annotated[int, like(Servers, help="Only says how many of those present count as being served.")]
-Ending = Annotated[str, Choice("After the last rates", options=("stop", "repeat"),
+Ending = Annotated[str, Choice("After the last rates, stop or repeat them", options=("stop", "repeat"),
     help="stop: there are no more states. repeat: the last pair of rates goes on for ever.")]
 # fmt: on
 
@@ -29,13 +29,16 @@ Ending = Annotated[str, Choice("After the last rates", options=("stop", "repeat"
     rank=8,
     measures="Means, PWAIT, LAMEFF, States, Tails, QN, LQ_VAR",
     example={"births": [5, 4, 3, 2], "deaths": [2, 4, 4, 5], "c": 2},
-    views=(STATES, Columns("Rates up and down", "births; deaths")),
+    views=(
+        Curve(STATES.title, "PN", stop=f'IF({{tail}}="repeat", {STATES.stop}, MIN(COUNT({{births}}), {STATES.stop}))'),
+        Columns("Rates up and down", "births; deaths", style="bars"),
+    ),
     limits=f"Up to {MAX_STATES:,} states.",
 )
 class BD(BirthDeath):
-    """The number present rises and falls by one at a time, at rates that you list for each state. Most queues with
-    exponential times are a case of this, so use it for a rule that no named model has. The step probabilities of a
-    chain in discrete time may stand for the rates. For jumps of more than one use CTMC.
+    """The number present, n, is the state. It rises and falls by one at a time, at rates that you list for each n.
+    Most queues with exponential times are a case of this, so use it for a rule that no named model has. The step
+    probabilities of a chain in discrete time may stand for the rates. For jumps of more than one use CTMC.
     """
 
     births: Births

@@ -18,7 +18,7 @@ SQUARE = (STATE, STATE)
 
 # fmt: off
 State = Annotated[int, Number("Target state", "j", PLAIN, "States are numbered from 0.", whole=True, example=1)]
-Start = Annotated[np.ndarray, vector(Number("Start", "", PLAIN,
+Start = Annotated[np.ndarray, vector(Number("Start: one state's number, or all the chances", "", PLAIN,
     "One state's number, counting from 0, or a probability for each state."), STATE, aligned=False)]
 Rewards = Annotated[np.ndarray, vector(Number("Reward", "r", PLAIN,
     "What each state earns per step or per unit time. Left out, it is the state's number.", low=-np.inf), STATE)]
@@ -166,12 +166,12 @@ class Chain(Model):
             ending[self.transient] = self._passing.solve(self.moves[self.transient] @ ending)
         return ending @ (self._closed * self.within_class)
 
-    @measure("Communicating class", per=STATE)
+    @measure("Class, named by its lowest state", per=STATE)
     def CLASS(self) -> Column:
         """For each state, the lowest state of its class: of those that it can reach and be reached from."""
         return classes_of(self.moves)
 
-    @measure("Number of classes")
+    @measure("Classes of states that can reach each other")
     def CLASSES(self) -> int:
         """How many groups of states can all reach each other; 1 means that the chain is irreducible."""
         return len(np.unique(self.CLASS))

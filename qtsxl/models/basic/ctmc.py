@@ -39,7 +39,7 @@ Generator = Annotated[np.ndarray, matrix(Number("Transition rates", "Q", RATE,
         ABSORB_TIME, EMBEDDED_STATIONARY, REWARD, REWARD_AT, REWARD_SUM, TRANSITION, LIMIT, EMBEDDED, VISITS""",
     example={"q": [[-0.2, 0.2, 0], [1, -1.1, 0.1], [0, 0.5, -0.5]], "reward": [1, 0.5, 0], "t": 2, "j": 2},
     views=(
-        Columns("Long-run share of time in each state", "STATIONARY"),
+        Columns("In the long run, and at time t", "STATIONARY; PROBS"),
         Curve("Mean reward rate over time", "REWARD_AT; REWARD_SUM", stop="5/MAX({q})", plots="REWARD_AT"),
     ),
     limits=f"Up to {MAX_STATES:,} states. Results at a time t allow any t and any spread of rates up to about 1,000 "
@@ -47,9 +47,9 @@ Generator = Annotated[np.ndarray, matrix(Number("Transition rates", "Q", RATE,
 )
 class CTMC(Chain):
     """A system jumps from state to state at rates that depend only on the present state, such as two machines of
-    which none, one or both are down. States are numbered from 0. This finds where it is at time t and in the long
-    run, how long it takes to reach a state, and what it earns. For changes at fixed steps use DTMC, and for stays
-    that are not exponential use SMP.
+    which 0, 1 or 2 are down. This finds where it is at time t and in the long run, how long it takes to reach a
+    state, and what it earns if each state pays a reward per unit time. It starts in the first state, 0, unless you
+    say otherwise. For changes at fixed steps use DTMC, and for stays that are not exponential, SMP.
     """
 
     q: Generator
@@ -89,7 +89,7 @@ class CTMC(Chain):
         """The probability of being in the column's state a time t after being in the row's."""
         return uniformization.transition(self.moves, t, _WAY_OUT)
 
-    @measure("Jump chain", "", PROBABILITY, per=SQUARE)
+    @measure("Where the next jump leads (the embedded chain)", "", PROBABILITY, per=SQUARE)
     def EMBEDDED(self) -> Block:
         """The probability that the next jump from the row's state is to the column's; 1 on the diagonal if none."""
         return np.where(self.outflow[:, None] > 0, self.moves / self.outflow[:, None], np.eye(self.size))
@@ -121,7 +121,7 @@ class CTMC(Chain):
         stopped = self.moves * ~self.only(j)[:, None]
         return uniformization.transient(stopped, self.initial, t, way_out=_WAY_OUT).probs[j]
 
-    @measure("Mean time until a closed class", "", TIME, per=STATE)
+    @measure("Mean time in all transient states", "", TIME, per=STATE)
     def ABSORB_TIME(self) -> Column:
         """From each state, the mean time until the chain leaves the transient states for good."""
         return self.time_to_absorb

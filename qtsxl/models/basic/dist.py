@@ -36,11 +36,11 @@ Share = Annotated[float, Number("Probability", "p", PROBABILITY, "Such as 0.9 fo
     example=0.9)]
 Frequency = Annotated[float, Number("Argument of the transform", "s", RATE, low=-math.inf, example=0.5)]
 Horizon = Annotated[float, like(Time, help="In the distribution's unit.", example=10)]
-Mean = Annotated[float, Number("Mean", "", TIME, above=True, example=2)]
-Variability = Annotated[float, like(Scv, "Variance / mean²", "C²", example=3)]
-MatchFamily = Annotated[str, Choice("Family", options=tuple(MATCHES), example="auto",
+Mean = Annotated[float, Number("Mean to match", "", TIME, above=True, example=2)]
+Variability = Annotated[float, like(Scv, "Variance / mean² to match", "C²", example=3)]
+MatchFamily = Annotated[str, Choice("Family to match them with", options=tuple(MATCHES), example="auto",
     help="The word auto gives a constant or a phase type, which the most models accept.")]
-FirstBranch = Annotated[float, Number("Probability of the first branch", "p", PROBABILITY,
+FirstBranch = Annotated[float, Number("Chance of a hyperexp's first branch", "p", PROBABILITY,
     "For hyperexp only; by default each branch contributes half of the mean.", high=1, above=True, below=True)]
 # fmt: on
 
@@ -101,9 +101,10 @@ def _builder(name: str) -> Any:
     ),
 )
 class DIST(Model):
-    """See what a distribution means before you use it: its mean and spread, its percentiles, and how long the rest of a
-    wait is likely to be. Give a text such as gamma(mean=2, scv=0.4), or a range of observed values. If you know only a
-    mean and a variability, MATCH writes a distribution that has them; to fit data, use FIT.
+    """See what a distribution means before you use it: its mean and spread, its percentiles, and how long the rest of
+    a wait is likely to be. If it is the gap between events such as buses, this also finds the wait of somebody who
+    turns up at a random instant. Give a family with its parameters, or observed values. If you know only a mean and a
+    variability, DIST_MATCH writes a distribution that has them; to fit data, use FIT.
     """
 
     dist: AnyDistribution
@@ -203,7 +204,7 @@ class DIST(Model):
         """The mean nth power of the time from a random instant to the next event."""
         return self.dist.moment(n + 1) / ((n + 1) * self._mean_gap)
 
-    @measure("Chance of the next event within x", "", PROBABILITY)
+    @measure("Chance of at most x from a random instant", "", PROBABILITY)
     def RESIDUAL_CDF(self, x: Value) -> float:
         """The probability that, from a random instant, the next event comes within x."""
         return self._gap.limited_mean(max(x, 0)) / self._mean_gap
@@ -218,12 +219,12 @@ class DIST(Model):
         """If events are this far apart and one happens at time 0, the mean number after that time, up to t."""
         return renewals(self._gap, t)
 
-    @measure("Distribution with a given mean and scv", drops="dist")
+    @measure("Distribution with that mean and variability", drops="dist")
     def MATCH(self, mean: Mean, scv: Variability, family: MatchFamily = "auto", p: FirstBranch | None = None) -> str:
         """The text of a distribution with this mean and variability. An erlang has the next scv of the form 1/k."""
         return match(mean, scv, family, p).text
 
-    @measure("Parameters for a given mean and scv", "", MIXED, per=ENTRY, drops="dist")
+    @measure("Parameters of the matched distribution", "", MIXED, per=ENTRY, drops="dist")
     def MATCH_PARAMS(
         self, mean: Mean, scv: Variability, family: MatchFamily = "auto", p: FirstBranch | None = None
     ) -> Column:

@@ -9,11 +9,11 @@ from qtsxl.distributions.sums import Sum
 from qtsxl.models.basic.dist import Share, Value
 
 # fmt: off
-How = Annotated[str, Choice("How they combine", options=("sum", "min", "max"),
+How = Annotated[str, Choice("How the parts combine", options=("sum", "min", "max"),
     help="One after another (sum), the first to finish (min), or the last (max).")]
-Copies = Annotated[int, Number("Number of copies", "n", PLAIN,
+Copies = Annotated[int, Number("Number of such parts", "n", PLAIN,
     "How many independent times have the first distribution.", low=1, high=1_000_000, whole=True)]
-Other = Annotated[Distribution, like(AnyDistribution, "One further time", "Y")]
+Other = Annotated[Distribution, like(AnyDistribution, "One further part", "Y")]
 # fmt: on
 
 # From 0, unless the distribution lies far from it.
@@ -28,7 +28,7 @@ _START = "IF(3*{INV(0.001)} < {INV(0.999)}, MIN(0, {INV(0.001)}), {INV(0.001)})"
     example={"how": "max", "dist": "exp(mean=2)", "n": 4},
     views=(
         Curve("Distribution of the combined time", "CDF; PDF", start=_START, stop="{INV(0.999)}"),
-        WhatIf("What if there are more copies", "MEAN; INV(0.9)", vary="n"),
+        WhatIf("What if the number of parts changes", "MEAN; INV(0.9)", vary="n"),
     ),
     limits=(
         "Up to a million copies. Discrete parts are added exactly, if the sum has at most two million values on the "
@@ -37,13 +37,13 @@ _START = "IF(3*{INV(0.001)} < {INV(0.999)}, MIN(0, {INV(0.001)}), {INV(0.001)})"
     ),
 )
 class DISTCOMB(Model):
-    """How long does a job of several independent parts take? Parts done one after another add up; parts done side by
-    side end with the slowest; a race ends with the quickest. Combine n copies of one distribution and, if you like,
-    one of another.
+    """How long does a job of several independent parts take? Parts done one after another add up (sum); parts done
+    side by side end with the slowest (max); a race ends with the quickest (min). Combine n parts with one
+    distribution and, if you like, one with another.
     """
 
     how: How
-    dist: AnyDistribution
+    dist: Annotated[Distribution, like(AnyDistribution, "Time of one part")]
     n: Copies = 1
     other: Other | None = None
 
@@ -52,12 +52,12 @@ class DISTCOMB(Model):
         parts = ((self.dist, self.n), (self.other, 1)) if self.other else ((self.dist, self.n),)
         return Sum(parts) if self.how == "sum" else Extreme(parts, greatest=self.how == "max")
 
-    @measure("Mean", "", TIME)
+    @measure("Mean of the combined time", "", TIME)
     def MEAN(self) -> float:
         """The average of the combined time."""
         return self._combined.mean
 
-    @measure("Variance", "", TIME_SQUARED)
+    @measure("Variance of the combined time", "", TIME_SQUARED)
     def VAR(self) -> float:
         """How widely the combined time spreads; its square root is the standard deviation."""
         return self._combined.var

@@ -26,16 +26,17 @@ Steps = Annotated[int, Number("Number of steps", "n", STEPS, whole=True, example
         HIT_CDF, ABSORB_TIME, REWARD, REWARD_AT, REWARD_SUM, POWER, LIMIT, VISITS""",
     example={"p": [[0, 0.75, 0.25], [0.25, 0, 0.75], [0.25, 0.25, 0.5]], "n": 3, "j": 2},
     views=(
-        Columns("Long-run share of time in each state", "STATIONARY"),
+        Columns("In the long run, and after n steps", "STATIONARY; PROBS"),
         Curve("Mean reward at each step", "REWARD_AT; REWARD_SUM", stop="20", plots="REWARD_AT", style="line"),
     ),
     limits=f"Up to {MAX_STATES:,} states. Rows may miss a sum of 1 by 1e-6, and are then rescaled.",
     errata=("Kleinrock §2.3 prints 0.454 for 29/64 = 0.4531 after three steps, so that the figures add up to 1.",),
 )
 class DTMC(Chain):
-    """A system steps from state to state, and the chance of each next state depends only on the present one:
-    weather, brand switching, a board game. States are numbered from 0. This finds where it is after n steps and
-    in the long run, and how long it takes to reach a state. If changes can come at any moment use CTMC.
+    """A system steps from state to state, and the chance of each next state depends only on the present one: weather,
+    brand switching, a board game. This finds where it is after n steps and in the long run, and how long it takes to
+    reach a state. Unless you say otherwise it starts in the first state, 0, and the reward for a step in a state is
+    that state's number. If changes can come at any moment use CTMC.
     """
 
     p: Transitions
@@ -98,7 +99,7 @@ class DTMC(Chain):
         target = self.only(j)
         return after_steps(np.where(target[:, None], target, self.step), self.initial, n).probs[j]
 
-    @measure("Mean steps until a closed class", "", STEPS, per=STATE)
+    @measure("Mean steps in transient states", "", STEPS, per=STATE)
     def ABSORB_TIME(self) -> Column:
         """From each state, the mean number of steps until the chain leaves the transient states for good."""
         return self.time_to_absorb

@@ -20,9 +20,9 @@ MeanNumber = Annotated[float, Number("Mean number in the system", "L", CUSTOMERS
     example={"lam": 30, "w": 6},
 )
 class LITTLE(Model):
-    """The mean number present equals the arrival rate times the mean stay. Give any two, and leave the third
-    blank. It holds for any system that does not fill up for ever, whatever its distributions and order of service:
-    a queue, a school, a warehouse. With a cost per customer as W, L is the cost per unit time.
+    """The mean number present equals the arrival rate times the mean stay: a school that admits 30 pupils a year for
+    6 years has 180. Give any two, and leave the third blank. It holds for any system that does not fill up for ever,
+    whatever its distributions and order of service. With a cost per customer as W, L is the cost per unit time.
     """
 
     lam: ArrivalRate | None = None

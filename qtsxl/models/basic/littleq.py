@@ -3,12 +3,13 @@ from typing import Annotated
 from qtsxl.core import Choice, Compare, Number, QueueError, measure, model, show
 from qtsxl.core.units import MIXED, PROBABILITY
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
-from qtsxl.models.queue import Queue, require_stable
+from qtsxl.models.queue import Queue, is_stable
 
 # fmt: off
 Known = Annotated[str, Choice("Which mean is known", options=("L", "LQ", "W", "WQ"),
     help="The number in the system (L) or the queue (LQ), or the time in the system (W) or the queue (WQ).")]
-Value = Annotated[float, Number("Its value", "", MIXED, "A number of customers, or a time in the unit of the rates.")]
+Value = Annotated[float, Number("Value of that mean", "", MIXED,
+    "A number of customers, or a time in the unit of the rates.")]
 Blocked = Annotated[float, Number("Share of arrivals turned away", "Pb", PROBABILITY,
     "The fraction who never get in.", high=1)]
 # fmt: on
@@ -23,9 +24,10 @@ Blocked = Annotated[float, Number("Share of arrivals turned away", "Pb", PROBABI
     views=(Compare("Mean numbers", "L; LQ"), Compare("Mean times", "W; WQ")),
 )
 class LITTLEQ(Queue):
-    """If you have measured one of the four means of a queue, Little's law gives the other three. It assumes
-    nothing about the distributions of arrivals and service, only that everybody who gets in is served. To predict
-    a mean that you have not measured, use a model such as MMC.
+    """If you have measured the mean number in the system (L) or waiting (LQ), or the mean time in the system (W) or
+    waiting (WQ), Little's law gives the other three. It assumes nothing about the distributions of arrivals and
+    service, only that everybody who gets in is served. To predict a mean that you have not measured, use a model such
+    as MMC.
     """
 
     lam: ArrivalRate
@@ -36,7 +38,12 @@ class LITTLEQ(Queue):
     pblock: Blocked = 0
 
     def check(self) -> None:
-        require_stable(self.LAMEFF, self.mu, self.c, "a larger share turned away")
+        if not is_stable(self.LAMEFF, self.mu, self.c):
+            raise QueueError(
+                f"The arrivals who get in ({show(self.LAMEFF)}) are at least what the servers can serve "
+                f"({show(self.c * self.mu)}), so the queue grows for ever and has no means: check lam, mu, c and "
+                "pblock, and that both rates use one unit of time."
+            )
         _ = self.WQ
 
     @property

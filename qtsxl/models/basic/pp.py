@@ -62,7 +62,7 @@ class _Multiples:
 class PP(Model):
     """Counts arrivals that come at random, independently of each other. Give one rate and a duration, or several
     for a rate that changes over time. Each arrival may be a batch, such as a busload, and the results then count
-    the people. Every queue whose name starts with M has arrivals of this kind.
+    the people. The first M in a name such as M/M/c stands for such arrivals.
     """
 
     lam: Rates
@@ -118,7 +118,7 @@ class PP(Model):
         """The probability that n or more arrive over all the intervals together."""
         return self._total.at_least(max(n, 0))
 
-    @measure("Count that is not passed with chance p", "", CUSTOMERS)
+    @measure("Percentile p of the number of arrivals", "", CUSTOMERS)
     def PN_INV(self, p: Chance) -> int:
         """A percentile of the count: the smallest n such that n or fewer arrive with probability p or more."""
         total = self._total

@@ -44,9 +44,10 @@ class Exact(NamedTuple):
     ),
 )
 class QUEUE(Model):
-    """Start here if you do not know which model applies. Describe one queue: how customers arrive, how long service
-    takes, how many servers there are, and any limit on room, patience or population. It uses an exact model where
-    one exists and simulates otherwise. The method says which, and a simulated result has an error margin.
+    """Start here if you do not know which model applies. Describe one queue: the times between arrivals and of
+    service (exp for purely random, det for constant), the servers, and any limit on room, patience or population. It
+    uses an exact model where one exists and simulates otherwise. Method says which, and a simulated result has an
+    error margin.
     """
 
     arrival: Interarrival
@@ -60,7 +61,7 @@ class QUEUE(Model):
     def check(self) -> None:
         require_room(self.k, self.c)
         if self._unlimited:
-            require_stable(1 / self.arrival.mean, 1 / self.service.mean, self.c, "give a room k or a patience")
+            require_stable(1 / self.arrival.mean, 1 / self.service.mean, self.c, "a limited room k or patience")
 
     @property
     def _unlimited(self) -> bool:

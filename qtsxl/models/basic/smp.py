@@ -34,7 +34,10 @@ HoldingTimes = Annotated[np.ndarray, _ByOrigin("Mean stay", "", TIME,
     rank=7,
     measures="STATIONARY, EMBEDDED_STATIONARY, SOJOURN, PASSAGE",
     example={"p": [[0, 0.7, 0.3], [0.5, 0.1, 0.4], [1, 0, 0]], "hold": [[0, 2, 5], [1, 4, 3], [6, 0, 0]]},
-    views=(Columns("Shares of time and of steps", "STATIONARY; EMBEDDED_STATIONARY"),),
+    views=(
+        Columns("Shares of time and of steps", "STATIONARY; EMBEDDED_STATIONARY"),
+        Columns("How long a stay lasts", "SOJOURN"),
+    ),
     limits=f"Up to {MAX_STATES:,} states, all of which must be able to reach each other.",
 )
 class SMP(Model):

@@ -17,7 +17,7 @@ from qtsxl.core import (
     show,
     vector,
 )
-from qtsxl.core.units import CUSTOMERS, TIME, Axis
+from qtsxl.core.units import CUSTOMERS, PROBABILITY, RATE, TIME, Axis
 from qtsxl.models.birth_death import Occupied
 from qtsxl.models.kinds import Servers, Time
 from qtsxl.numerics.counts import Counts
@@ -33,7 +33,7 @@ Services = Annotated[np.ndarray, vector(Number("Service time", "", TIME,
     "How long each customer's service takes."), CUSTOMER)]
 Horizon = Annotated[float, Number("End of the observation", "T", TIME,
     "Averages over time run from 0 to here. Left out, it is the last departure.", above=True)]
-ArrivalKind = Annotated[str, Choice("Arrival times are", options=("clock", "gaps"),
+ArrivalKind = Annotated[str, Choice("Arrivals are clock times or gaps", options=("clock", "gaps"),
     help="clock: times since 0. gaps: times since the arrival before, the first since 0.")]
 # fmt: on
 
@@ -50,7 +50,7 @@ ArrivalKind = Annotated[str, Choice("Arrival times are", options=("clock", "gaps
     },
     views=(
         Curve("Number present over time", "N_AT", stop="MAX({DEPART})", style="steps"),
-        Columns("Each customer's wait and stay", "WAIT; SOJOURN"),
+        Columns("Each customer's wait and stay", "WAIT; SOJOURN", style="bars"),
         Curve("Share of time with n present", "PN", stop="{L} + 4*SQRT({L_VAR})"),
     ),
     limits=f"Up to {MAX_CUSTOMERS:,} customers. Times that agree to 14 digits are a tie, and departures come first.",
@@ -133,8 +133,9 @@ class TRACE(Occupied):
     def WQ(self) -> float:
         return self.WAIT.mean()
 
-    @measure
+    @measure("Share who had to wait", "P(Tq > 0)", PROBABILITY)
     def PWAIT(self) -> float:
+        """The fraction of the listed customers whose service did not start as they arrived."""
         return np.mean(self.WAIT > 0)
 
     @measure
@@ -143,7 +144,7 @@ class TRACE(Occupied):
             raise QueueError("Nobody waits in this record, so those who wait have no mean: use WQ, which is 0.")
         return self.WQ / self.PWAIT
 
-    @measure
+    @measure("Observed arrival rate", "λ", RATE)
     def LAMEFF(self) -> float:
         """The arrivals from time 0 to the end of the observation, per unit time."""
         return _count_by(self._clock, self._end) / self._end

@@ -25,7 +25,7 @@ _MAX_THRESHOLD = 5_000_000
 
 
 def _sizes(vary: str, shows: str, start: str = "INT({lam}/{mu}) + 1") -> WhatIf:
-    return WhatIf("What if the size of a batch changes", shows, vary=vary, start=start)
+    return WhatIf("What if a full batch is larger or smaller", shows, vary=vary, start=start)
 
 
 class BatchService(Queue):
@@ -77,7 +77,7 @@ class GatheredService(BatchService):
     source="Shortle §4.2.1; Kleinrock §4.6",
     rank=5,
     measures="Means, BATCH, Waits, States, ROOT",
-    example={"lam": 20, "mu": 12, "size": 2, "t": 0.5},
+    example={"lam": 5, "mu": 2, "size": 4, "t": 0.5},
     views=(STATES, WAITS, _sizes("size", "WQ; W; BATCH")),
 )
 class BULKPART(Counted, BatchService, MixtureWaits):
@@ -151,7 +151,7 @@ class BULKFULL(GatheredService):
     source="Shortle §4.2.2",
     rank=7,
     measures="Means, BATCH, ROOT",
-    example={"lam": 5, "mu": 2, "a": 2, "b": 4},
+    example={"lam": 5, "mu": 2, "a": 3, "b": 8},
     views=(
         WhatIf("What if the server waits for more", "WQ; BATCH; RHO", vary="a", start="1", stop="{b}"),
         _sizes("b", "WQ; BATCH; RHO", start="MAX({a}, INT({lam}/{mu}) + 1)"),
@@ -159,9 +159,9 @@ class BULKFULL(GatheredService):
     limits=f"A smallest batch of up to {_MAX_THRESHOLD:,}.",
 )
 class BULKAB(GatheredService):
-    """Customers arrive at random. One server starts as soon as a of them are waiting, takes at most b, and serves
-    them together in one exponential time, like an oven or a ferry. Nobody joins a batch once it has started; if
-    they can, use BULKPART.
+    """Customers arrive at random. One server waits until there are enough for the smallest batch, takes as many as
+    the largest batch allows, and serves them together in one exponential time, like an oven or a ferry. Nobody joins
+    a batch once it has started; if they can, use BULKPART.
     """
 
     lam: ArrivalRate

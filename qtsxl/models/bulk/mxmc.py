@@ -4,14 +4,14 @@ from typing import Annotated
 
 import numpy as np
 
-from qtsxl.core import STATES, WAITS, WhatIf, cached, like, measure, model, require_size
-from qtsxl.core.units import RATE
+from qtsxl.core import STATES, WAITS, QueueError, WhatIf, cached, like, measure, model, require_size, show
+from qtsxl.core.units import PROBABILITY, RATE
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import Batch
 from qtsxl.models.birth_death import MixtureWaits
 from qtsxl.models.bulk.batch_chain import MAX_BATCH, MAX_SERVERS, BatchChain
 from qtsxl.models.kinds import ArrivalRate, Count, Servers, ServiceRate
-from qtsxl.models.queue import require_stable
+from qtsxl.models.queue import is_stable, require_stable
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import ErlangMixture
 
@@ -81,7 +81,7 @@ class BatchArrivals(MixtureWaits):
         chain = self._chain
         return chain.present[n] if n < self.c else chain.rho * self.QN(n - 1)
 
-    @measure
+    @measure("Chance that a customer has n ahead", "qn", PROBABILITY)
     def QN(self, n: Count) -> float:
         """The fraction of customers who find exactly n ahead of them, counting those of their own batch."""
         chain = self._chain
@@ -100,7 +100,7 @@ class BatchArrivals(MixtureWaits):
     source="Shortle §4.1; Kleinrock §4.5",
     rank=1,
     measures=_MEASURES,
-    example={"lam": 1, "mu": 5, "batch": "det(value=4)", "t": 2},
+    example={"lam": 1, "mu": 6, "batch": "det(value=3)", "t": 1},
     views=(
         STATES,
         WAITS,
@@ -108,8 +108,8 @@ class BatchArrivals(MixtureWaits):
             "What if batches come more or less often",
             "WQ; W; RHO",
             vary="lam",
-            start="0.05*{lam}/{RHO}",
-            stop="0.95*{lam}/{RHO}",
+            start="0",
+            stop="{lam}*MAX(1, 0.9/{RHO})",
         ),
     ),
     limits=_LIMITS,
@@ -124,13 +124,21 @@ class MXM1(BatchArrivals):
     mu: ServiceRate
     batch: Batch
 
+    def check(self) -> None:
+        if not is_stable(self.LAMEFF, self.mu):
+            raise QueueError(
+                f"The batches bring {show(self.LAMEFF)} customers per unit time and the server can serve only "
+                f"{show(self.mu)}, so the queue grows for ever: use faster service, fewer or smaller batches, or MXMC "
+                "with more servers."
+            )
+
 
 @model(
     "M[X]/M/c: batch arrivals, several servers",
     source="Shortle §4.1",
     rank=2,
     measures=_MEASURES,
-    example={"lam": 4, "mu": 4, "c": 3, "batch": "geometric(mean=2)", "t": 0.5},
+    example={"lam": 3, "mu": 2.5, "c": 4, "batch": "geometric(mean=2)", "t": 0.5},
     views=(
         STATES,
         WAITS,

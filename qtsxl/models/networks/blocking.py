@@ -25,20 +25,20 @@ _WAY_OUT = "use fewer stations or less room, or SERIES if blocking is rare"
     source="Shortle §5.1.2",
     rank=2,
     measures="L, W, PBLOCK, LAMEFF, MAXRATE, P0, NODE_RHO, NODE_BLOCKED, NODE_L, NODE_W, PJOINT",
-    example={"lam": 1.5, "mu": [2, 2.5, 2], "k": [3, 1, 2]},
+    example={"lam": 1.5, "mu": [2, 2.5, 2], "k": [3, 1, 2], "PJOINT.n": [2, 1, 1]},
     views=(
         Columns("Time spent serving, and blocked", "NODE_RHO; NODE_BLOCKED"),
         Columns("Customers at each station", "NODE_L"),
-        WhatIf("What if the arrival rate changes", "LAMEFF; PBLOCK; W", vary="lam"),
+        WhatIf("What if the arrival rate changes", "LAMEFF; PBLOCK; W", vary="lam", start="0", stop="2*{lam}"),
     ),
     limits=f"Up to {_MAX_STATES:,} states, such as 12 stations with no buffers or 6 with room for 5, and "
     f"{_MAX_ROOM:,} places in all; fewer with three or four long buffers. With unlimited room at station 1, "
     f"up to {_MAX_PHASES:,} states for each number there.",
 )
 class BLOCKING(Nodes):
-    """Customers arrive at random and pass through single exponential servers in turn, with limited room at each.
-    One who finishes while the next station is full stays put and blocks the server. Arrivals who find the first
-    station full are lost. With unlimited room everywhere use SERIES.
+    """Customers arrive at random and pass in turn through stations, or nodes, each with one exponential server and
+    limited room, which counts the place in service. One who finishes while the next station is full stays put and
+    blocks the server. Arrivals who find the first station full are lost. With unlimited room everywhere use SERIES.
     """
 
     lam: ArrivalRate
@@ -96,7 +96,7 @@ class BLOCKING(Nodes):
             return np.concatenate([first, second, self._endless.levels.summed(third)])
         return stationary_by_levels(self._line.rates(self.lam, self.mu), self._line.counts.sum(axis=1), _WAY_OUT)
 
-    @measure("Most that the line can pass", "λmax", RATE)
+    @measure("Greatest possible throughput", "λmax", RATE)
     def MAXRATE(self) -> float:
         """The customers finished per unit time if the first station were never short of work."""
         line = Line([2, *self._rooms[1:]])
@@ -118,7 +118,7 @@ class BLOCKING(Nodes):
     def P0(self) -> float:
         return self._probs[0]
 
-    @measure("Mean number in the line", "L", CUSTOMERS)
+    @measure("Mean number at all the stations", "L", CUSTOMERS)
     def L(self) -> float:
         """The average number of customers at all the stations together."""
         return self.NODE_L.sum()

@@ -18,14 +18,15 @@ Circulating = Annotated[int, like(Population, "Customers in the network", low=0,
     help="The fixed number of customers, jobs or machines that circulate.")]
 ClosedRouting = Annotated[np.ndarray, like(Routing,
     help="The chance of going from the row's node to the column's. Every row adds to 1.")]
-Reference = Annotated[int, like(Node, "Reference node", "",
+Reference = Annotated[int, like(Node, "Reference node, where a cycle starts", "",
     help="The node at which throughput is counted, and at which a cycle starts and ends.")]
 # fmt: on
 
 _STATIONS = "BOTTLENECK, NODE_RHO, NODE_L, NODE_LQ, NODE_W, NODE_WQ"
 _STATES = "NODE_PN, NODE_PN_ATLEAST, PJOINT, G, LOGG"
+_AT_NODE = Curve("Number at the node i that you choose", "NODE_PN", stop="{m}")
 _MORE_CUSTOMERS = WhatIf(
-    "What if the number of customers changes", "THROUGHPUT; CYCLE_TIME", vary="m", start="1", stop="MAX(10, 2*{m})"
+    "What if the number of customers changes", "THROUGHPUT; CYCLE_TIME", vary="m", start="1", stop="MAX(13, 1.5*{m})"
 )
 
 
@@ -59,7 +60,7 @@ class ClosedNetwork(Nodes):
     def joint_chance_of(self, counts: np.ndarray) -> float:
         return self.solution.joint(counts)
 
-    @measure("Throughput", "X", RATE)
+    @measure("Throughput: cycles completed", "X", RATE)
     def THROUGHPUT(self) -> float:
         """The cycles completed per unit time: the flow through the reference node, or through any node of a ring."""
         return self.solution.throughput
@@ -84,7 +85,7 @@ class ClosedNetwork(Nodes):
     def NODE_W(self) -> Column:
         return self.solution.times
 
-    @measure("Chance of at least n at a node", "P(Ni ≥ n)", PROBABILITY)
+    @measure("Chance of at least n at node i", "P(Ni ≥ n)", PROBABILITY)
     def NODE_PN_ATLEAST(self, n: NodeCount, node: Node) -> float:
         """The fraction of time with n or more customers at that node, such as enough machines in working order."""
         require_node(node, self.nodes)
@@ -123,13 +124,11 @@ class ClosedStations(ClosedNetwork, Stations):
     rank=6,
     measures=f"THROUGHPUT, CYCLE_TIME, {_STATIONS}, NODE_LAM, NODE_VISITS, {_STATES}",
     example={
-        "m": 2,
-        "mu": [2, 1, 3],
-        "routing": [[0, 0.75, 0.25], [2 / 3, 0, 1 / 3], [1, 0, 0]],
-        "c": [2, 1, 1],
-        "ref": 2,
-        "n": 1,
-        "PJOINT.n": [2, 0, 0],
+        "m": 6,
+        "mu": [1, 2, 1.5],
+        "routing": [[0, 0.75, 0.25], [0.6, 0, 0.4], [1, 0, 0]],
+        "c": [4, 2, 1],
+        "PJOINT.n": [3, 1, 2],
     },
     views=(NODE_LOADS, NODE_NUMBERS, _MORE_CUSTOMERS),
     limits=LIMITS,
@@ -139,9 +138,9 @@ class ClosedStations(ClosedNetwork, Stations):
     ),
 )
 class CLOSED(ClosedStations):
-    """A fixed number of customers move from node to node by chance, and nobody enters or leaves: machines between
-    work and repair, or jobs in a computer. Each node has identical servers with exponential service times; write
-    inf servers for a pure delay. Buzen's algorithm and mean-value analysis both give these answers. For several
+    """A fixed number of customers move by chance among stations, called nodes, and nobody enters or leaves: machines
+    between work and repair, or jobs in a computer. Each node has identical exponential servers; where nobody ever
+    waits, give inf as their number. Buzen's algorithm and mean-value analysis both give these answers. For several
     classes use CLOSEDMULTI.
     """
 
@@ -162,13 +161,13 @@ class CLOSED(ClosedStations):
     rank=7,
     measures=f"THROUGHPUT, CYCLE_TIME, {_STATIONS}, {_STATES}",
     example={"m": 8, "mu": [1, 4, 2], "c": [3, 1, 1], "PJOINT.n": [4, 1, 3]},
-    views=(NODE_NUMBERS, Curve("Number at station 1", "NODE_PN(1)", stop="{m}"), _MORE_CUSTOMERS),
+    views=(NODE_NUMBERS, _AT_NODE, _MORE_CUSTOMERS),
     limits=LIMITS,
 )
 class CYCLIC(ClosedStations):
-    """A fixed number of customers go round a ring of stations, from each to the next and from the last back to the
-    first, like lorries between a quarry and a building site. Each station has identical servers with exponential
-    service times; write inf servers for travel. For other routes use CLOSED.
+    """A fixed number of customers go round a ring of stations, or nodes, like lorries between a quarry and a building
+    site. Each station has identical exponential servers; for a stage such as travel, where nobody waits, give inf as
+    their number. For other routes use CLOSED.
     """
 
     m: Circulating
@@ -194,15 +193,16 @@ class CYCLIC(ClosedStations):
     },
     views=(
         Columns("Customers at each node", "NODE_L"),
-        Curve("Number at node 1", "NODE_PN(1)", stop="{m}"),
+        _AT_NODE,
         _MORE_CUSTOMERS,
     ),
     limits=LIMITS,
 )
 class CLOSEDLD(ClosedNetwork):
-    """A fixed number of customers circulate among nodes whose speed depends on how many are there: a team that
-    hurries when the line is long, or a disk that slows under load. Service is exponential at the rate that you list
-    for each number present. If every node simply has identical servers, CLOSED is easier.
+    """A fixed number of customers circulate among stations (nodes) whose speed depends on how many are there: a team
+    that hurries when the line is long, or a disk that slows under load. Service is exponential at the rate that you
+    list for each number present, and the last rate holds for larger numbers. If every node simply has identical
+    servers, CLOSED is easier.
     """
 
     m: Circulating

@@ -40,7 +40,7 @@ Visits = Annotated[np.ndarray, matrix(Number("Visits per cycle", "v", high=1e15)
     measures="""THROUGHPUT, CLASS_THROUGHPUT, CLASS_CYCLE_TIME, CLASS_RESPONSE,
         NODE_LAM, NODE_RHO, NODE_L, NODE_W, CLASSNODE_L, CLASSNODE_W""",
     example={
-        "m": [4, 3],
+        "m": [8, 5],
         "mu": [[0.2, 10, 5, 4], [0.1, 4, 5, 1]],
         "visits": [[1, 6, 3, 2], [1, 4, 3, 0]],
         "c": ["inf", 2, 1, 1],
@@ -54,10 +54,11 @@ Visits = Annotated[np.ndarray, matrix(Number("Visits per cycle", "v", high=1e15)
     "with many nodes or servers. One class has the limits of CLOSED.",
 )
 class CLOSEDMULTI(Model):
-    """Several classes of customer, each of fixed size, circulate among the same nodes with their own visits and
-    service rates, like two kinds of user on one computer system. Write inf servers for thinking or travel. Where
-    rates differ by class, a node shares its servers equally among all who are there. The answers are those of exact
-    mean-value analysis. For one class with a routing matrix use CLOSED.
+    """Several classes of customer, each of fixed size, circulate among the same stations (nodes) with their own
+    visits and service rates, like two kinds of user on one computer. A node with inf servers is a pure delay, such as
+    thinking, which the response time leaves out. Where rates differ by class, a node shares its servers equally among
+    all who are there. The answers are those of exact mean-value analysis (MVA). For one class with a routing matrix
+    use CLOSED.
     """
 
     m: ClassPopulations

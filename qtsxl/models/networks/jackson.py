@@ -24,9 +24,10 @@ from qtsxl.models.networks.routing import MAX_NODES, flows, open_routing
     limits=f"Up to {MAX_NODES:,} nodes.",
 )
 class JACKSON(MarkovNetwork):
-    """Customers arrive at random from outside, move from node to node by chance, and in the end leave. Each node
-    has an unlimited line and identical servers with exponential service times. If times are not exponential use
-    QNA; if kinds of customer take different routes, OPENMULTI; if nobody enters or leaves, CLOSED.
+    """Customers arrive at random from outside and move among stations, called nodes. A node's row of the routing
+    gives the chance of going to each node next; what it lacks of 1 is the chance of leaving. Each node has unlimited
+    room and identical exponential servers. If times are not exponential use QNA; if kinds of customer take different
+    routes, OPENMULTI; if nobody enters or leaves, CLOSED.
     """
 
     lam: OutsideRates

@@ -13,9 +13,9 @@ from qtsxl.models.networks.routing import require_node
 # fmt: off
 Node = Annotated[int, Number("Node", "i", PLAIN, "Nodes are numbered from 1.", low=1, whole=True, example=1)]
 NodeCount = Annotated[int, like(Count, low=-math.inf)]
-NodeCounts = Annotated[np.ndarray, vector(Count, NODE, label="Number at each node", example=1)]
+NodeCounts = Annotated[np.ndarray, vector(Count, NODE, label="Numbers whose chance you want", example=1)]
 LoadDependentRates = Annotated[np.ndarray, matrix(ServiceRate, NODE, Axis("number present"),
-    label="Service rate by number present",
+    label="Total service rate",
     help="A row for each node: its total rate with 1, 2, … customers present. The last column holds from there on.")]
 # fmt: on
 
@@ -43,7 +43,7 @@ class Nodes(Model):
     def joint_chance_of(self, counts: np.ndarray) -> float:
         raise NotImplementedError
 
-    @measure("Chance of n at a node", "pi(n)", PROBABILITY)
+    @measure("Chance of n at node i", "P(Ni = n)", PROBABILITY)
     def NODE_PN(self, n: NodeCount, node: Node) -> float:
         """The fraction of time with exactly n customers at that node, waiting or being served."""
         require_node(node, self.nodes)

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import numpy as np
 
-from qtsxl.core import STATES, Column, Columns, QueueError, cached, measure, model, show, vector
+from qtsxl.core import STATES, Column, Columns, Curve, QueueError, cached, measure, model, show, vector
 from qtsxl.core.units import NODE, Axis
 from qtsxl.models.kinds import ArrivalRate, Probability, Routing
 from qtsxl.models.networks.nodes import LoadDependentRates, Nodes
@@ -30,13 +30,17 @@ EntryChances = Annotated[np.ndarray, vector(Probability, NODE, label="Chance of 
         "rates": [[4, 4, 4], [1.5, 3, 3], [1, 1.8, 2.4]],
         "routing": [[0.1, 0.5, 0.3], [0.2, 0, 0.4], [0, 0.25, 0]],
     },
-    views=(STATES, Columns("Customers at each node", "NODE_L"), Columns("Time per visit to each node", "NODE_W")),
+    views=(
+        Curve(STATES.title, "PN", stop=f"MIN(COUNT({{lam}}), {STATES.stop})"),
+        Columns("Customers at each node", "NODE_L"),
+        Columns("Time per visit to each node", "NODE_W"),
+    ),
     limits=f"{LIMITS} The outside counts as a node, and each rate in lam as a customer.",
 )
 class OPENLD(Counted, Nodes):
-    """An open network whose arrival rate depends on how many customers are inside, so that it can discourage them
-    or cap their number, and whose nodes work at rates that depend on how many are at each. Service is exponential.
-    With constant arrival rates and identical servers use JACKSON.
+    """Customers arrive, move among stations (nodes) and leave. The arrival rate depends on how many are inside, and
+    is 0 past the end of your list. Each node's service is exponential, at a rate that depends on how many are there;
+    its last rate holds for larger numbers. With constant arrival rates and identical servers use JACKSON.
     """
 
     lam: RatesByTotal

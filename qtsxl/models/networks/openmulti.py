@@ -33,9 +33,10 @@ ClassRouting = Annotated[np.ndarray, like(Routing, "Routing of each class", rows
     limits=f"Up to {MAX_NODES:,} nodes.",
 )
 class OPENMULTI(MarkovNetwork):
-    """An open network in which each class of customer has its own arrival rates and its own routes. At a node all
-    classes share one line, first come first served, and have the same exponential service times. With one class
-    this is JACKSON.
+    """Customers arrive at random, move among stations (nodes) and leave, and each class has its own arrival rates and
+    routing. With three nodes, rows 1 to 3 of the routing are for class 1, rows 4 to 6 for class 2, and so on. At a
+    node all classes share one line, first come first served, and have the same exponential service times. With one
+    class this is JACKSON.
     """
 
     lam: ClassOutsideRates

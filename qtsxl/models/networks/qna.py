@@ -27,7 +27,7 @@ Method = Annotated[str, Choice("Approximation at each node", options=("auto", "a
     example={
         "lam": [9, 6, 0, 0],
         "mu": [20, 10, 20, 15],
-        "routing": [[0, 0.1, 0.8, 0], [0, 0, 1, 0], [0, 0, 0, 2 / 3], [0.1, 0, 0, 0]],
+        "routing": [[0, 0.1, 0.8, 0], [0, 0, 1, 0], [0, 0, 0, 0.6], [0.1, 0, 0, 0]],
         "scv_a": [0.5, 0.5, 1, 1],
         "scv_s": [0.2, 0.2, 0.2, 0.2],
     },
@@ -41,9 +41,10 @@ Method = Annotated[str, Choice("Approximation at each node", options=("auto", "a
     "gets no special treatment.",
 )
 class QNA(OpenNetwork):
-    """An open network in which arrivals and service times need not be exponential: you give only their rates and
-    variabilities. It estimates how variability passes from node to node, and then treats each node as a G/G/c
-    queue of its own. If all times are exponential JACKSON is exact; to check an answer, use SIMNET.
+    """A network of stations (nodes) in which you give only the rates and variabilities of arrivals and service:
+    variance over mean squared, 0 if constant and 1 if exponential. The queueing network analyser, QNA, estimates how
+    variability passes from node to node, and then treats each as a queue of its own. If all times are exponential
+    JACKSON is exact; to check an answer, use SIMNET.
     """
 
     lam: OutsideRates

@@ -15,19 +15,25 @@ _MAX_TIMED = 90
     source="Shortle §5.1.1; Kleinrock §4.8",
     rank=1,
     measures=f"{OPEN}, W_CDF, W_VAR",
-    example={"lam": 40, "mu": [4 / 3, 15], "c": ["inf", 4], "t": 1, "PJOINT.n": [30, 3]},
+    example={"lam": 4, "mu": [4, 5, 3], "c": [2, 1, 2], "t": 3, "PJOINT.n": [1, 2, 1]},
     views=(
         NODE_TIMES,
-        Curve("Time from entry to exit", "W_CDF", stop="5*{W}"),
-        WhatIf("What if the arrival rate changes", "W; WQ", vary="lam"),
+        Curve("Time from entry to exit", "W_CDF", stop="{W} + 5*SQRT({W_VAR})"),
+        WhatIf(
+            "What if the arrival rate changes",
+            "W; WQ",
+            vary="lam",
+            start="0",
+            stop="MAX({lam}, IFERROR(0.9*{MAXRATE}, 0))",
+        ),
     ),
     limits=f"Up to {MAX_NODES:,} stations, and {_MAX_TIMED} for W_CDF.",
     errata=("Shortle's Example 5.1 carries rounded values, so the last digits of its 3.44 and 33.44 differ.",),
 )
 class SERIES(MarkovNetwork):
-    """Customers arrive at random and pass through every station in turn, as on a production line. Each station has
-    an unlimited line and identical servers with exponential service times; write inf servers for self-service.
-    If the room between stations is limited use BLOCKING, and for other routes JACKSON.
+    """Customers arrive at random and pass through every station, or node, in turn, as on a production line. Each has
+    unlimited waiting room and identical servers with exponential service times; for self-service, give inf as the
+    number of servers. If the room between stations is limited use BLOCKING, and for other routes JACKSON.
     """
 
     lam: ArrivalRate

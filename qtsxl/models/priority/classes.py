@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import (
+    Beside,
     Column,
     Columns,
     Curve,
@@ -34,7 +35,8 @@ _BY_CLASS = (
     Columns("Time in the system and in the queue, by class", "CLASS_W; CLASS_WQ"),
     Columns("Customers present and waiting, by class", "CLASS_L; CLASS_LQ"),
 )
-_THREE_CLASSES = {"lam": [1, 2, 0.5], "mu": [8, 5, 2], "scv": [0, 0.5, 3]}
+_THREE_CLASSES = {"lam": [2, 1.5, 0.4], "mu": [8, 5, 2], "scv": [0, 0.5, 3]}
+_IN_ORDER = Beside("WQ", "With no priorities", "MG1CLASSES_WQ({lam}, {mu}, {scv})")
 
 
 class Classes(Model):
@@ -49,7 +51,7 @@ class Classes(Model):
         load = math.fsum(self.lam / self.mu)
         if not is_stable(load, 1):
             raise QueueError(
-                f"The classes together need {show(load)} of the server's time (the sum of lam/mu), so the queue "
+                f"The classes together bring work for {show(load)} servers (the sum of lam/mu), so the queue at one "
                 "grows for ever: lower lam or raise mu until that is below 1."
             )
 
@@ -120,20 +122,24 @@ class Classes(Model):
     source="Shortle §4.4.1-4.4.2",
     rank=1,
     measures="Classes, TOP_PN",
-    example={"lam": [5 / 3, 10 / 3], "mu": [12, 4.8]},
-    views=(*_BY_CLASS, Curve("Number of class 1 in the system", "TOP_PN", stop="8 + 8*INDEX({CLASS_L}, 1, 1)")),
+    example={"lam": [2, 3], "mu": [8, 6]},
+    views=(
+        *_BY_CLASS,
+        Curve("Class 1 customers in the system", "TOP_PN", stop="4 + 8*INDEX({CLASS_L}, 1, 1)"),
+        Beside("WQ", "With no priorities", "MG1CLASSES_WQ({lam}, {mu})"),
+    ),
     errata=("Shortle's formula for the number of class 1 reads 0/0 when λ₁ + μ₂ = μ₁; this gives its limit.",),
 )
 class MM1PRIO(Classes):
-    """Classes of customer arrive at random at one server, with exponential service times. A free server takes the
-    longest-waiting customer of the best class present, class 1 first, and always finishes a service once begun.
-    For other service times use MG1PRIO, and if urgent customers interrupt, MG1PREEMPT.
+    """Classes of customer arrive at random at one server, with exponential service times. Class 1 has the highest
+    priority. A free server takes the longest-waiting customer of the highest class present, and always finishes a
+    service once begun. For other service times use MG1PRIO, and if urgent customers interrupt, MG1PREEMPT.
     """
 
     lam: RankedRates
     mu: ClassServiceRates
 
-    @measure("Chance of n of class 1 in the system", "", PROBABILITY)
+    @measure("Chance that n of class 1 are present", "", PROBABILITY)
     def TOP_PN(self, n: Annotated[int, like(Count, low=-math.inf)]) -> float:
         """The fraction of time with exactly n customers of the highest priority present."""
         if n < 0:
@@ -152,12 +158,13 @@ class MM1PRIO(Classes):
     rank=2,
     measures="Classes",
     example=_THREE_CLASSES,
-    views=_BY_CLASS,
+    views=(*_BY_CLASS, _IN_ORDER),
 )
 class MG1PRIO(Classes):
-    """Classes of customer arrive at random at one server, each class with service times of its own mean and
-    variability. A free server takes the best class present, class 1 first, and always finishes a service once
-    begun. Putting the quickest class first gives the least mean wait. MG1CLASSES shows the same with no priorities.
+    """Classes of customer arrive at random at one server, each with service times of its own mean and variability (0
+    if constant, 1 if exponential). A free server takes the highest class waiting, class 1 first, and always finishes
+    a service once begun. Putting the quickest class first gives the least mean wait. MG1CLASSES shows the same with
+    no priorities.
     """
 
     lam: RankedRates
@@ -171,12 +178,13 @@ class MG1PRIO(Classes):
     rank=3,
     measures="Classes",
     example=_THREE_CLASSES,
-    views=_BY_CLASS,
+    views=(*_BY_CLASS, _IN_ORDER),
 )
 class MG1PREEMPT(Classes):
-    """Classes of customer arrive at random at one server, and a better class interrupts a worse one at once. The
-    interrupted service later resumes where it stopped (preemptive resume), so a class never notices those below
-    it. Time spent interrupted counts as waiting. If a service is always finished first, use MG1PRIO.
+    """Classes of customer arrive at random at one server. Class 1 has the highest priority, and a higher class
+    interrupts a lower one at once. The interrupted service later resumes where it stopped (preemptive resume), so a
+    class never notices those below it. Time spent interrupted counts as waiting. If a service is always finished
+    first, use MG1PRIO.
     """
 
     lam: RankedRates
@@ -197,12 +205,12 @@ class MG1PREEMPT(Classes):
     rank=4,
     measures="Classes",
     example=_THREE_CLASSES,
-    views=_BY_CLASS,
+    views=(*_BY_CLASS, Beside("WQ", "With priorities, class 1 first", "MG1PRIO_WQ({lam}, {mu}, {scv})")),
 )
 class MG1CLASSES(Classes):
-    """Classes of customer, each with service times of its own mean and variability, arrive at random and share one
-    line at one server. Nobody has priority, so all classes wait equally long on average. Compare with MG1PRIO to
-    see who gains and who loses by priorities.
+    """Classes of customer arrive at random and share one line at one server, each with service times of its own mean
+    and variability (0 if constant, 1 if exponential). Nobody has priority, so all classes wait equally long on
+    average. Compare with MG1PRIO to see who gains and who loses by priorities.
     """
 
     lam: ClassArrivalRates
@@ -227,7 +235,7 @@ class MG1CLASSES(Classes):
 )
 class MMCPRIO(Classes):
     """Classes of customer arrive at random at c identical servers, all with the same exponential service times. A
-    free server takes the best class waiting, class 1 first, and nobody is interrupted. Priorities then only move
+    free server takes the highest class waiting, class 1 first, and nobody is interrupted. Priorities then only move
     waiting from one class to another: the mean over all customers is that of MMC.
     """
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import STATES, Curve, Infinite, Number, QueueError, WhatIf, cached, like, measure, model, show
-from qtsxl.core.units import PLAIN, TIME
+from qtsxl.core import STATES, Beside, Curve, Infinite, Number, QueueError, WhatIf, cached, like, measure, model, show
+from qtsxl.core.units import CUSTOMERS, PLAIN, TIME
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import ServiceTime
 from qtsxl.models.kinds import ArrivalRate
@@ -18,12 +18,11 @@ PositiveLength = Annotated[float, like(Length, above=True)]
 
 _EXAMPLE = {"lam": 0.8, "service": "exp(mean=1)", "x": 2}
 _MEAN_LENGTH = "{RHO}/{lam}"
+_IN_ORDER = Beside("W", "If first come, first served", "MG1_W({lam}, {service})")
 
 
 def _more_arrivals(shows: str) -> WhatIf:
-    return WhatIf(
-        "What if the arrival rate changes", shows, vary="lam", start="0.05*{lam}/{RHO}", stop="0.95*{lam}/{RHO}"
-    )
+    return WhatIf("What if the arrival rate changes", shows, vary="lam", start="0", stop="{lam}*MAX(1, 0.9/{RHO})")
 
 
 class SizedJobs(Queue):
@@ -32,7 +31,7 @@ class SizedJobs(Queue):
     def check(self) -> None:
         if not is_stable(load := self.lam * self.service.mean, 1):
             raise QueueError(
-                f"The jobs need {show(load)} of the server's time (lam times the mean of service), so the queue "
+                f"The jobs bring work for {show(load)} servers (lam times the mean of service), so the queue at one "
                 "grows for ever: lower lam or shorten the jobs until that is below 1."
             )
 
@@ -66,13 +65,14 @@ class SizedJobs(Queue):
     views=(
         Curve("Time taken, by length of job", "WQ_SIZE; W_SIZE", stop=f"6*{_MEAN_LENGTH}"),
         _more_arrivals("W; WQ; RHO"),
+        _IN_ORDER,
     ),
     errata=("Shortle's squared denominator holds only if no length has a chance of its own; this handles ties too.",),
 )
 class MG1SJF(SizedJobs):
-    """Jobs arrive at random at one server, and their lengths are known. A free server takes the shortest job
-    waiting, and finishes it without interruption; equal jobs go in order of arrival. No such rule has a lower mean
-    wait, but long jobs pay for it: SLOWDOWN shows how much.
+    """Jobs arrive at random at one server, and their lengths are known. A free server takes the shortest job waiting,
+    and finishes it without interruption; equal jobs go in order of arrival. No other order that keeps the server
+    working and never interrupts has a lower mean wait, but long jobs pay for it: SLOWDOWN shows how much.
     """
 
     lam: ArrivalRate
@@ -104,8 +104,8 @@ class MG1SJF(SizedJobs):
     source="Shortle §4.4.4",
     rank=7,
     measures="Means, States, W_SIZE",
-    example={"lam": 0.4, "service": "lognormal(mean=2, sd=5)", "x": 2},
-    views=(STATES, _more_arrivals("W; WQ; RHO")),
+    example={"lam": 0.35, "service": "lognormal(mean=2, sd=5)", "x": 3},
+    views=(STATES, _more_arrivals("W; WQ; RHO"), _IN_ORDER),
 )
 class MG1PS(Counted, SizedJobs):
     """Jobs arrive at random at one server that works on all of them at once, each getting an equal share, like a
@@ -120,12 +120,12 @@ class MG1PS(Counted, SizedJobs):
     def counts(self) -> Counts:
         return Counts(np.array([1 - self.RHO]), ratio=self.RHO)
 
-    @measure
+    @measure("Mean extra time from sharing", "Wq", TIME)
     def WQ(self) -> float:
         """The average time in the system beyond what the job would take alone."""
         return self.mean_service * self.RHO / (1 - self.RHO)
 
-    @measure
+    @measure("Mean number present beyond the first", "Lq", CUSTOMERS)
     def LQ(self) -> float:
         """The average number of jobs present, less the one job's worth that the server is working on."""
         return self.lam * self.WQ
@@ -143,7 +143,7 @@ class MG1PS(Counted, SizedJobs):
     measures="RHO, PS, FCFS, SJF",
     example=_EXAMPLE,
     views=(
-        Curve("Slowdown by length of job", "FCFS; SJF", start=f"0.25*{_MEAN_LENGTH}", stop=f"10*{_MEAN_LENGTH}"),
+        Curve("Slowdown by length of job", "FCFS; SJF", start=f"0.2*{_MEAN_LENGTH}", stop=f"10*{_MEAN_LENGTH}"),
         _more_arrivals("PS; RHO"),
     ),
     errata=("Shortle writes the test of fairness with Wq where W, the whole time in the system, is meant.",),
