@@ -33,7 +33,13 @@ _EXACT = (
         Beside("WQ", "Exact, for typical times that vary this much", _EXACT),
         Curve("Waiting time", "WQ_CDF", stop="{WQ_INV(0.999)}"),
         WhatIf("What if service times vary more or less", "WQ; W", vary="scv_s", start="0", stop="MAX(2, 2*{scv_s})"),
-        WhatIf("What if the number of servers changes", "WQ; PWAIT; RHO", vary="c", start="INT({lam}/{mu}) + 1"),
+        WhatIf(
+            "What if the number of servers changes",
+            "WQ; PWAIT; RHO",
+            vary="c",
+            start="INT({lam}/{mu}) + 1",
+            stop="MAX({c}, INT({lam}/{mu}) + 1) + 4",
+        ),
     ),
     limits="Approximate: best with busy servers and variabilities near 1. The methods ac, klb and marchal give the "
     "exact means of M/G/1.",

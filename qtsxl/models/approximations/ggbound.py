@@ -19,7 +19,7 @@ _EXACT = 'IF(LEFT(QUEUE_METHOD({arrival}, {service}, {c}), 5) = "exact", QUEUE_W
     example={"arrival": "erlang(k=2, mean=10)", "service": "erlang(k=3, mean=9)"},
     views=(
         Compare("Bounds on the mean wait", "WQ_LOWER; WQ_UPPER"),
-        WhatIf("What if there are more servers", "WQ_UPPER; WQ_LOWER; RHO", vary="c", start="{c}", stop="{c} + 4"),
+        WhatIf("What if there are more servers", "WQ_UPPER; WQ_LOWER", vary="c", start="{c}", stop="{c} + 4"),
         Beside("WQ_UPPER", "Exact mean wait", _EXACT),
     ),
     approximate=True,

@@ -13,7 +13,7 @@ from qtsxl.models.networks.routing import require_node
 # fmt: off
 Node = Annotated[int, Number("Node", "i", PLAIN, "Nodes are numbered from 1.", low=1, whole=True, example=1)]
 NodeCount = Annotated[int, like(Count, low=-math.inf)]
-NodeCounts = Annotated[np.ndarray, vector(Count, NODE, label="Numbers whose chance you want", example=1)]
+NodeCounts = Annotated[np.ndarray, vector(Count, NODE, label="Counts whose chance you want", example=1)]
 LoadDependentRates = Annotated[np.ndarray, matrix(ServiceRate, NODE, Axis("number present"),
     label="Total service rate",
     help="A row for each node: its total rate with 1, 2, … customers present. The last column holds from there on.")]
@@ -49,7 +49,7 @@ class Nodes(Model):
         require_node(node, self.nodes)
         return self.chance_of(n, node - 1) if n >= 0 else 0.0
 
-    @measure("Chance of these numbers at the nodes", "p(n1, n2, …)", PROBABILITY)
+    @measure("Chance of these counts at the nodes", "p(n1, n2, …)", PROBABILITY)
     def PJOINT(self, n: NodeCounts) -> float:
         """The fraction of time with exactly the listed number of customers at each node, all at once."""
         return self.joint_chance_of(one_for_each(n, self.nodes))

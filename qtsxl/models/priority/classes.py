@@ -122,7 +122,7 @@ class Classes(Model):
     source="Shortle §4.4.1-4.4.2",
     rank=1,
     measures="Classes, TOP_PN",
-    example={"lam": [2, 3], "mu": [8, 6]},
+    example={"lam": [2, 3], "mu": [12, 5]},
     views=(
         *_BY_CLASS,
         Curve("Class 1 customers in the system", "TOP_PN", stop="4 + 8*INDEX({CLASS_L}, 1, 1)"),
