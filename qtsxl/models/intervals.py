@@ -12,7 +12,10 @@ from qtsxl.core.params import read_all
 ERRORS = ("HALFWIDTH", "LOW", "HIGH", "REPS", "DIFF")
 
 MeasureName = Annotated[
-    str, Text("Measure", help="A measure's name, such as WQ, with its argument if it has one: SL(0.5).", example="WQ")
+    str,
+    Text(
+        "Name of a result", help="Such as WQ for the mean wait, with any argument in brackets: SL(0.5).", example="WQ"
+    ),
 ]
 
 _TERM = re.compile(r"(\w+)(?:\(([^()]*)\))?")

@@ -34,9 +34,9 @@ class Coefficients(Vector):
         return values
 
 
-def coefficients(label: str, help: str) -> Coefficients:
+def coefficients(label: str, help: str, axis: Axis = POWER) -> Coefficients:
     element = Number(label, low=-np.inf)
-    return Coefficients(label, "", MIXED, help, element=element, axis=POWER, aligned=False)
+    return Coefficients(label, "", MIXED, help, element=element, axis=axis, aligned=False)
 
 
 Numerator = Annotated[np.ndarray, coefficients("Numerator", "Its coefficients, starting with the constant term.")]

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Block, Column, Columns, Number, QueueError, cached, like, measure, model, require_size, show
-from qtsxl.core.units import PLAIN, PROBABILITY, STATE, TIME
+from qtsxl.core.units import PLAIN, PROBABILITY, STATE, TIME, Unit
 from qtsxl.models.basic.chain import SQUARE, Start
 from qtsxl.models.basic.ctmc import CTMC, Generator
 from qtsxl.models.kinds import Time
@@ -13,6 +13,7 @@ from qtsxl.numerics.roots import first_whole
 
 MOST_STATES = 1000
 MOST_STEPS = 1e12
+_DECIMAL = Unit("probability")  # not held to [0, 1], since a scheme may stray
 _SCHEMES = "EXACT; EULER({t}/5); TAYLOR2({t}/5); RK4({t}/5)"
 
 # fmt: off
@@ -30,7 +31,7 @@ Allowed = Annotated[float, Number("Error allowed", "ε", PLAIN, "The Poisson pro
     rank=3,
     measures="EXACT, EULER, TAYLOR2, RK4, UNIFORMIZED, TERMS, PTILDE",
     example={"q": [[-2, 2, 0], [3, -5, 2], [0, 6, -6]], "start": [1, 0, 0], "t": 0.5},
-    views=(Columns("The schemes with five steps", _SCHEMES, plots=_SCHEMES),),
+    views=(Columns("Each scheme reaching t in five steps", _SCHEMES, plots=_SCHEMES),),
     limits=f"Up to {MOST_STATES:,} states and a trillion steps. Only EXACT is free of a scheme's error.",
     errata=("Shortle's second-order results at t = 0.02 and 0.03 are 0.0001 too high, from rounding at each step.",),
 )
@@ -48,22 +49,22 @@ class CTMCNUM(CTMC):
         require_size(len(self.q), MOST_STATES, "states", "use CTMC")
         super().check()
 
-    @measure("Exact probabilities at t", "p(t)", PROBABILITY, per=STATE)
+    @measure("Exact probabilities at t", "p(t)", _DECIMAL, per=STATE)
     def EXACT(self) -> Column:
         """The chance of each state at time t, from the matrix exponential."""
         return self.PROBS(self.t)
 
-    @measure("By Euler's method", per=STATE)
+    @measure("By Euler's method", "", _DECIMAL, per=STATE)
     def EULER(self, dt: Step) -> Column:
         """Each step follows the slope at its start. Halving the step halves the error."""
         return self._stepped(dt, order=1)
 
-    @measure("By the second-order Taylor method", per=STATE)
+    @measure("By the second-order Taylor method", "", _DECIMAL, per=STATE)
     def TAYLOR2(self, dt: Step) -> Column:
         """Each step also allows for the curvature. Halving the step quarters the error."""
         return self._stepped(dt, order=2)
 
-    @measure("By the Runge-Kutta method", per=STATE)
+    @measure("By the Runge-Kutta method", "", _DECIMAL, per=STATE)
     def RK4(self, dt: Step) -> Column:
         """The classic fourth-order method. Halving the step divides the error by 16."""
         return self._stepped(dt, order=4)
@@ -105,7 +106,7 @@ class CTMCNUM(CTMC):
         require_size(ticks, MOST_STEPS, "ticks of the Poisson clock", "use a shorter t")
         return first_whole(lambda n: poisson.at_least(n + 1, ticks) < eps, 0, math.inf) or 0
 
-    @measure("By uniformization", "", PROBABILITY, per=STATE)
+    @measure("By uniformization", "", _DECIMAL, per=STATE)
     def UNIFORMIZED(self, eps: Allowed) -> Column:
         """The sum over 0 to T ticks. It is not rescaled, so it falls short of 1 by less than eps."""
         ticks, last = self._rate * self.t, self.TERMS(eps)

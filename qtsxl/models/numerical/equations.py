@@ -9,20 +9,24 @@ import numpy as np
 
 from qtsxl.core import Block, Curve, Model, Number, QueueError, cached, default, measure, model
 from qtsxl.core.errors import Missing
-from qtsxl.core.units import MIXED
+from qtsxl.core.units import MIXED, Axis
 from qtsxl.models.numerical.coefficients import LIMITS, ROOT_PARTS, Index, coefficients, root_rows
 from qtsxl.numerics import linear_equations, polynomials
 from qtsxl.numerics.polynomials import Polynomial, as_typed
 
+TERM = Axis("term", first=0)
+
 # fmt: off
-Shifts = Annotated[np.ndarray, coefficients("Coefficients", "Of y(x), y(x + 1), … on the left side.")]
-FirstTerms = Annotated[np.ndarray, coefficients("First terms", "y(0), y(1), …: one fewer than the coefficients.")]
-Orders = Annotated[np.ndarray, coefficients("Coefficients", "Of y, y′, y″, … on the left side.")]
-Derivatives = Annotated[np.ndarray, coefficients("Values at 0", "y(0), y′(0), …: one fewer than the coefficients.")]
+Shifts = Annotated[np.ndarray, coefficients("Coefficients", "Of y(n), y(n + 1), … on the left side.", TERM)]
+FirstTerms = Annotated[np.ndarray, coefficients("First terms",
+    "y(0), y(1), …: one fewer than the coefficients.", TERM)]
+Orders = Annotated[np.ndarray, coefficients("Coefficients", "Of y, y′, y″, … on the left side.", TERM)]
+Derivatives = Annotated[np.ndarray, coefficients("Values at 0",
+    "y(0), y′(0), …: one fewer than the coefficients.", TERM)]
 Forcing = Annotated[np.ndarray, coefficients("Polynomial on the right",
-    "Its coefficients, starting with the constant term.")]
+    "Its coefficients, starting with the constant term.", TERM)]
 Base = Annotated[float, Number("Base of the power on the right", "b", MIXED,
-    "The polynomial is multiplied by this to the power x.", low=-1e60, high=1e60)]
+    "The polynomial is multiplied by this to the power n.", low=-1e60, high=1e60)]
 Growth = Annotated[float, Number("Rate of the exponential on the right", "r", MIXED,
     "The polynomial is multiplied by exp(r·t).", low=-1e60, high=1e60)]
 Instant = Annotated[float, Number("Time", "t", MIXED, low=-1e100, high=1e100, example=1)]
@@ -50,7 +54,7 @@ class LinearEquation(Model):
         """
         coef, poly = polynomials.exact(self.coef), polynomials.exact(self.poly)
         if self.init is None and len(coef) > 1:
-            raise Missing(f"There is no value for init: the solution needs its first {len(coef) - 1} to start from.")
+            raise Missing(f"There is no value for init: give {len(coef) - 1} to start from, one fewer than in coef.")
         values, longer = [] if self.init is None else [as_typed(y) for y in self.init], coef
         for k in range(len(poly)):
             known = sum(c * y for c, y in zip(coef[:-1], values[k:], strict=True))
@@ -73,13 +77,13 @@ class LinearEquation(Model):
     rank=6,
     measures="Y, ROOTS",
     example={"coef": [3, -7, 4], "init": [0.25, 0.1875], "poly": [0]},
-    views=(Curve("The solution", "Y", stop="20"),),
+    views=(Curve("The solution", "Y", stop="MAX(20, N(arg_Y_n))"),),
     limits=LIMITS,
 )
 class RECURRENCE(LinearEquation):
     """A queue's balance equations tie each probability to its neighbours. This solves any such equation with constant
-    coefficients: c0·y(x) + c1·y(x + 1) + … = bˣ times a polynomial in x. The example is M/M/1 with λ = 3 and μ = 4:
-    3·p(n) − 7·p(n + 1) + 4·p(n + 2) = 0.
+    coefficients: c0·y(n) + c1·y(n + 1) + … = bⁿ times a polynomial in n. The example is M/M/1 with λ = 3 and μ = 4:
+    3·y(n) − 7·y(n + 1) + 4·y(n + 2) = 0.
     """
 
     coef: Shifts
@@ -92,7 +96,7 @@ class RECURRENCE(LinearEquation):
         base = as_typed(self.base)
         return self._unforced(base, lambda k, j: base**k * k**j)
 
-    @measure("Term number n", "y(n)", MIXED)
+    @measure("Solution at n", "y(n)", MIXED)
     def Y(self, n: Index) -> float:
         """The nth term of the sequence that starts with the given terms."""
         return linear_equations.term(*self._equation, n)
@@ -104,7 +108,7 @@ class RECURRENCE(LinearEquation):
     rank=7,
     measures="Y, ROOTS",
     example={"coef": [3, 1], "init": [0], "poly": [1]},
-    views=(Curve("The solution", "Y", stop="3"),),
+    views=(Curve("The solution", "Y", stop="IF(N(arg_Y_t) > 0, 3*arg_Y_t, 3)"),),
     limits=LIMITS,
 )
 class LINODE(LinearEquation):

@@ -5,7 +5,7 @@ import numpy as np
 import scipy
 
 from qtsxl.core import Choice, Column, Columns, Number, QueueError, cached, matrix, measure, model, require_size, show
-from qtsxl.core.units import MIXED, PLAIN, STATE
+from qtsxl.core.units import MIXED, PLAIN, STATE, Unit
 from qtsxl.models.basic.chain import TOLERANCE, Chain, Start, off_diagonal
 from qtsxl.numerics.uniformization import uniformized
 
@@ -28,7 +28,7 @@ Movement = Annotated[float, Number("Change that counts as settled", "ε", PLAIN,
     rank=2,
     measures="PI, ITERATIONS",
     example={"matrix": [[0.43, 0.36, 0.21], [0.43, 0.36, 0.21], [0, 0.43, 0.57]], "start": [1, 0, 0]},
-    views=(Columns("The vector, sweep by sweep", "PI(1); PI(2); PI(5); PI(20)"),),
+    views=(Columns("The estimate settles, sweep by sweep", "PI(1); PI(2); PI(5); PI(20)"),),
     limits=f"Up to {MOST_STATES:,} states. ITERATIONS gives up after {MOST_SWEEPS:,} sweeps; sooner above 250 states.",
     errata=("Shortle rounds the coefficients and each iterate to two decimals, so its figures differ a little.",),
 )
@@ -94,7 +94,7 @@ class ITERATE(Chain):
             raise QueueError(f"The method {self.method} breaks down on this chain: use another start, or power.")
         return x
 
-    @measure("Vector after n sweeps", "π", per=STATE)
+    @measure("Estimate after n sweeps", "π", Unit("probability"), per=STATE)
     def PI(self, n: Sweeps) -> Column:
         """The method's estimate of each state's long-run probability after n sweeps."""
         (step, shift), x = self._sweep, self._guess
@@ -105,7 +105,7 @@ class ITERATE(Chain):
                 step, shift, n = step @ step, shift @ step + shift, n // 2
         return self._reported(x)
 
-    @measure("Sweeps until it settles", "n")
+    @measure("Sweeps until it settles")
     def ITERATIONS(self, eps: Movement) -> int:
         """The first sweep in which every entry moves by less than eps."""
         (step, shift), x = self._sweep, self._guess

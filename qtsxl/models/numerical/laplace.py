@@ -77,7 +77,7 @@ class LAPLACE(Model):
         num, den = self._ratio
         return _inverse(num, [Fraction(0), *den], t)
 
-    @measure("Jump at 0", "F(∞)", MIXED)
+    @measure("Jump of the integral at t = 0", "F(∞)", MIXED)
     def ATOM(self) -> float:
         """The limit of F for large s. For a waiting time it is the chance of not waiting."""
         num, den = self._ratio

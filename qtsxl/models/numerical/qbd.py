@@ -62,7 +62,7 @@ FirstDown = Annotated[np.ndarray, matrix(_RATE, PHASE, FIRST_PHASE, label="Rates
         "b10": [[0], [2]],
     },
     views=(
-        Curve("Time spent at each level", "PN", stop="{L} + 6*SQRT({L_VAR})"),
+        Curve("Share of time at each level", "PN", stop="{L} + 6*SQRT({L_VAR})"),
         Columns("The phases of level 1", "PHASES(1)"),
     ),
     limits=f"Up to {MAX_PHASES:,} phases a level. Solved by logarithmic reduction, to about 1e-16/(1 − DECAY).",
@@ -134,7 +134,7 @@ class QBD(Model):
         """From the row's phase, the chance of first reaching the level below in the column's phase."""
         return self._solution.G
 
-    @measure("Ratio of one high level's chance to the last")
+    @measure("Decay: far up, p(n + 1) over p(n)")
     def DECAY(self) -> float:
         """The largest eigenvalue of R. The closer it is to 1, the longer the tail of high levels."""
         return np.abs(np.linalg.eigvals(self.R)).max()

@@ -14,8 +14,8 @@ _LARGEST_SEARCHED = 10**7
     source="Shortle §9.3.2.4",
     rank=6,
     measures="PERIOD, INTEGERS, UNIFORMS",
-    example={"mult": 5, "add": 3, "modulus": 16, "seed": 7, "n": 20},
-    views=(Columns("The numbers drawn", "UNIFORMS"),),
+    example={"mult": 5, "add": 3, "modulus": 16, "seed": 7, "n": 40},
+    views=(Columns("The numbers drawn: does the pattern repeat?", "UNIFORMS", style="bars"),),
     limits=f"Up to {MOST_DRAWS:,} numbers, from inputs up to 1e15. PERIOD needs a modulus up to {_LARGEST_SEARCHED:,}.",
 )
 class LCG(Model):

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from qtsxl.core import Column, Columns, Model, Number, QueueError, measure, model, require_size
+from qtsxl.core import Beside, Column, Columns, Model, Number, QueueError, measure, model, require_size
 from qtsxl.core.units import TIME, TIME_SQUARED, Axis
 from qtsxl.distributions.kinds import AnyDistribution
 from qtsxl.models.simulation.simulated import Seed
@@ -18,7 +18,11 @@ Draws = Annotated[int, Number("Number of draws", "n", help="How many numbers to 
     rank=5,
     measures="MEAN, VAR, SAMPLE",
     example={"dist": "erlang(k=3, mean=2)", "n": 50},
-    views=(Columns("The draws", "SAMPLE"),),
+    views=(
+        Columns("The draws, one by one", "SAMPLE", style="bars"),
+        Beside("MEAN", "Mean of the distribution", "DIST_MEAN({dist})"),
+        Beside("VAR", "Variance of the distribution", "DIST_VAR({dist})"),
+    ),
     limits=f"Up to {MOST_DRAWS:,} draws.",
 )
 class RANDOM(Model):

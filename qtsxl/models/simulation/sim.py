@@ -49,7 +49,7 @@ _WAIT_MOMENTS = {"L": 1, "LQ": 1, "W": 1, "WQ": 1, "WQ_VAR": 2, "W_VAR": 2}
     views=(
         Curve("Number in the system", "PN", stop="4*{L} + 4"),
         Curve("Waiting time", "WQ_CDF; W_CDF", stop="{W_INV(0.995)}"),
-        Columns("Mean times in each run", 'REPS("WQ"); REPS("W")'),
+        Columns("How the mean times vary from run to run", 'REPS("WQ"); REPS("W")'),
     ),
     limits=LIMITS,
 )
@@ -76,7 +76,7 @@ class SIM(Simulated):
     def check(self) -> None:
         require_room(self.k, self.c)
         if self._unlimited:
-            otherwise = 'limited room, a patience, or mode "terminating"'
+            otherwise = 'else limited room, a patience, or mode "terminating"'
             require_stable(1 / self.arrival.mean, 1 / self.service.mean, self.c, otherwise)
         self.experiment.check(pace=self.arrival.mean / (self.m or 1))
 

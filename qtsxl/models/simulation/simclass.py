@@ -68,8 +68,8 @@ Patiences = Annotated[
 )
 class SIMCLASS(Simulated):
     """Plays out a queue in which several classes of customer share the servers, each with its own arrivals,
-    service times and patience. Class 1 has the highest priority. Each result is an average over several runs, with
-    an interval. For random arrivals at one server, MG1PRIO and MG1PREEMPT are exact.
+    service times and patience, typed as texts such as exp(mean=30). Class 1 has the highest priority. Each result is
+    an average over several runs, with an interval. For random arrivals at one server, MG1PRIO and MG1PREEMPT are exact.
     """
 
     arrival: Annotated[tuple[Distribution, ...], vector(Interarrival, CLASS)]

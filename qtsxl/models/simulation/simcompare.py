@@ -25,13 +25,13 @@ from qtsxl.simulation.experiment import require_affordable
         "arrival": "exp(mean=2)",
         "service1": "lognormal(mean=4.5, sd=3)",
         "c1": 3,
-        "service2": "lognormal(mean=3, sd=2)",
+        "service2": "lognormal(mean=3.2, sd=2)",
         "c2": 2,
         "measure": "W",
     },
     views=(
-        Compare("Time in the system: design 1 less design 2", 'LOW("W"); DIFF("W"); HIGH("W")'),
-        Columns("Difference in each run", 'REPS("WQ"); REPS("W")'),
+        Compare("Difference in time in the system, with its interval", 'LOW("W"); DIFF("W"); HIGH("W")'),
+        Columns("Design 1 less design 2, run by run", 'REPS("WQ"); REPS("W")'),
     ),
     limits=LIMITS,
 )

@@ -58,8 +58,8 @@ Circulating = Annotated[int, like(Population, "Customers in a closed network",
 )
 class SIMNET(Simulated):
     """Plays out a network of stations with any service times. Each serves in order of arrival, has unlimited room,
-    and passes customers on at random as the routing says. Each result is an average over several runs, with an
-    interval. If all the times are exponential, JACKSON and CLOSED are exact.
+    and passes customers on at random as the routing says; what a row lacks of 1 is the chance of leaving. Type each
+    time as a text such as exp(mean=5). If all the times are exponential, JACKSON and CLOSED are exact.
     """
 
     arrival: OutsideGaps

@@ -19,7 +19,7 @@ DepotRate = Annotated[float, like(ServiceRate, "Depot repair rate, one server", 
     help="1 over the mean time of a repair at the depot.")]
 LocalShare = Annotated[float, like(Probability, "Share of failures sent to local repair", "α",
     help="The other failures go straight to the depot.")]
-OnwardShare = Annotated[float, like(Probability, "Share of local repairs sent on", "β",
+OnwardShare = Annotated[float, like(Probability, "Share of local repairs sent on to the depot", "β",
     help="The chance that a unit still needs the depot after local repair.")]
 LocalServers = Annotated[int, like(Servers, "Local repair servers", "cB", hint="")]
 DepotServers = Annotated[int, like(Servers, "Depot repair servers", "cD", hint="")]
@@ -78,14 +78,14 @@ class RepairSystem(Model):
         "n": 4,
     },
     views=(
-        Curve("Good units", "ATLEAST", stop="{m} + {spares}"),
+        Curve("Good units, running or spare", "ATLEAST", stop="{m} + {spares}"),
         WhatIf("What if the number of spares changes", "PALL_RUNNING; RUNNING", vary="spares", start="0"),
     ),
     limits=f"Up to {MAX_UNITS:,} units, spares included.",
     errata=("A2 in Shortle's Table 7.2 is for at least 4, 8 and 17 good units, where its formula says 0.9·M.",),
 )
 class DEPOT(RepairSystem):
-    """A fleet should have m units running, and keeps spares to replace those that fail. A failed unit goes to a
+    """A fleet should have M units running, and keeps spares to replace those that fail. A failed unit goes to a
     local shop or to a depot, and some go on from the first to the second. Lifetimes and repair times are
     exponential. To find the cheapest numbers of spares and repair servers, use DEPOTOPT.
     """
@@ -112,7 +112,7 @@ class DEPOT(RepairSystem):
         """The fraction of time with n or more units in working order, running or spare."""
         return self._good[n:].sum() if n > 0 else 1.0
 
-    @measure("Availability: all m units running", "A", PROBABILITY)
+    @measure("Availability: all M units running", "A", PROBABILITY)
     def PALL_RUNNING(self) -> float:
         """The fraction of time with enough good units to run all m."""
         return self.ATLEAST(self.m)

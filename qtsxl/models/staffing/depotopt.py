@@ -38,9 +38,9 @@ Costs = Annotated[np.ndarray, vector(Number("Cost of a spare, a local and a depo
     "Three costs, in that order, all for the same period.", above=True, high=1e100), Axis("item", room=3))]
 Availability = Annotated[float, like(Probability, "Availability needed", "A", below=True,
     help="The least fraction of time with all m units running.")]
-Floor = Annotated[int, like(Count, "Fallback number of good units", "", unit=UNITS,
+Floor = Annotated[int, like(Count, "Second target: number of good units", "", unit=UNITS,
     help="For a second requirement: this many good units, for the fraction of time in floor_target.")]
-FloorTarget = Annotated[float, like(Availability, "Share of time needed at the fallback", "",
+FloorTarget = Annotated[float, like(Availability, "Second target: share of the time", "",
     help="The least fraction of time with floor or more good units; 0 for no second requirement.")]
 # fmt: on
 
@@ -96,8 +96,9 @@ class Plans(NamedTuple):
 )
 class DEPOTOPT(RepairSystem):
     """Finds the cheapest numbers of spares, local repair servers and depot repair servers that keep a fleet
-    available enough, in the system that DEPOT describes. Each shop has at least one server. Among plans of equal
-    cost it takes the fewest spares, and then the fewest local servers.
+    available enough, in the system that DEPOT describes. Availability is the share of time with all M units running.
+    The three costs are of a spare, a local server and a depot server, in that order. Each shop has at least one
+    server. Among plans of equal cost it takes the fewest spares, and then the fewest local servers.
     """
 
     lam: FailureRate

@@ -11,9 +11,9 @@ from qtsxl.numerics.roots import find_crossing
 # fmt: off
 RateCost = Annotated[float, Number("Cost of a unit of service rate", "", MIXED,
     "A server of rate μ costs this times μ to the power below, per unit time.", above=True)]
-WaitCost = Annotated[float, Number("Cost of a customer's time", "", COST_RATE,
+WaitCost = Annotated[float, Number("Cost of one customer's time", "", COST_RATE,
     "What one customer in the system costs per unit time.", above=True)]
-Power = Annotated[float, Number("Power of the rate in its cost", "", PLAIN,
+Power = Annotated[float, Number("Cost grows as the rate to this power", "", PLAIN,
     "1 if twice the speed costs twice as much; more if it costs more than that.", low=1)]
 Rate = Annotated[float, like(ServiceRate, "Service rate")]
 # fmt: on
@@ -70,7 +70,7 @@ class MG1RATE(Model):
         """The lowest total cost per unit time that any service rate gives."""
         return self.lam and self._cost(self._best_spare)
 
-    @measure("Cost at a service rate of mu", "", COST_RATE)
+    @measure("Cost at a service rate of μ", "", COST_RATE)
     def COST(self, mu: Rate) -> float:
         """The cost per unit time of a server of this rate, and of the customers' time in the system."""
         require_spare_time(self.lam, 1 / mu, "a mu above lam")

@@ -4,11 +4,11 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Compare, Curve, Model, like, measure, model, require_size
-from qtsxl.core.units import COST_RATE, CUSTOMERS
+from qtsxl.core.units import CUSTOMERS
 from qtsxl.models.birth_death import STATE_LIMIT, average
 from qtsxl.models.kinds import ArrivalRate, Capacity, Servers, ServiceRate
 from qtsxl.models.multi_server.mmck import MMCK
-from qtsxl.models.staffing.costs import Reward, WaitCost
+from qtsxl.models.staffing.costs import EARNINGS, Reward, WaitCost
 from qtsxl.models.targets import TIE
 from qtsxl.numerics.roots import first_whole
 
@@ -20,7 +20,13 @@ from qtsxl.numerics.roots import first_whole
     measures="BEST_K, BEST_PROFIT, SELFISH_K, PROFIT",
     example={"lam": 0.9, "mu": 1, "c": 1, "reward": 10.5, "wait_cost": 1, "k": 6},
     views=(
-        Curve("Profit by limit", "PROFIT", start="{c}", stop="3*{BEST_K} - 2*{c} + 4", style="line"),
+        Curve(
+            "Profit at each limit on the number present",
+            "PROFIT",
+            start="{c}",
+            stop="3*{BEST_K} - 2*{c} + 4",
+            style="line",
+        ),
         Compare("The best limit and the selfish one", "BEST_K; SELFISH_K"),
     ),
     limits=STATE_LIMIT,
@@ -37,7 +43,7 @@ class MMCADMIT(Model):
     reward: Reward
     wait_cost: Annotated[float, like(WaitCost, above=True)]
 
-    @measure("Profit with room for k", "", COST_RATE)
+    @measure("Profit with room for K", "", EARNINGS)
     def PROFIT(self, k: Capacity) -> float:
         """The rewards per unit time from the customers who get in, less the cost of their time."""
         queue = MMCK(self.lam, self.mu, self.c, k)
@@ -58,7 +64,7 @@ class MMCADMIT(Model):
         require_size(best or math.inf, 1e15, "places", "check the units of reward and wait_cost")
         return best or 0
 
-    @measure("Greatest profit", "", COST_RATE)
+    @measure("Greatest profit", "", EARNINGS)
     def BEST_PROFIT(self) -> float:
         """The profit per unit time with the best limit."""
         return self.PROFIT(self.BEST_K)

@@ -1,4 +1,4 @@
-from qtsxl.core import Curve, Model, measure, model
+from qtsxl.core import Curve, Model, WhatIf, measure, model
 from qtsxl.core.units import COST_RATE, SERVERS
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
 from qtsxl.models.multi_server.mmc import MMC
@@ -21,6 +21,7 @@ from qtsxl.models.targets import TIE, fewest_servers
             stop="2*{BEST_SERVERS} - INT({lam}/{mu}) + 4",
             style="line",
         ),
+        WhatIf("What if the arrival rate changes", "BEST_SERVERS; BEST_COST", vary="lam"),
     ),
     limits="Up to a billion servers.",
 )

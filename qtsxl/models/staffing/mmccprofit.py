@@ -1,9 +1,9 @@
 from typing import Annotated
 
-from qtsxl.core import Curve, Model, like, measure, model
-from qtsxl.core.units import COST_RATE, SERVERS
+from qtsxl.core import Curve, Model, WhatIf, like, measure, model
+from qtsxl.core.units import SERVERS
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
-from qtsxl.models.staffing.costs import Reward, ServerCost
+from qtsxl.models.staffing.costs import EARNINGS, Reward, ServerCost
 from qtsxl.models.targets import TIE, fewest_servers
 from qtsxl.numerics.erlang import admitted_share, erlang_b
 
@@ -11,12 +11,15 @@ Lines = Annotated[int, like(Servers, low=0, hint="")]
 
 
 @model(
-    "M/M/c/c: the most profitable number of lines",
+    "M/M/c/c: the most profitable number of servers",
     source="Shortle §7.6.1",
     rank=4,
     measures="BEST_SERVERS, BEST_PROFIT, PROFIT",
     example={"lam": 12, "mu": 2, "server_cost": 5, "reward": 4, "c": 6},
-    views=(Curve("Profit by number of servers", "PROFIT", stop="2*{BEST_SERVERS} + 4", style="line"),),
+    views=(
+        Curve("Profit by number of servers", "PROFIT", stop="MAX(4, 2*{BEST_SERVERS})"),
+        WhatIf("What if the arrival rate changes", "BEST_SERVERS; BEST_PROFIT", vary="lam"),
+    ),
     limits="Up to a billion servers.",
 )
 class MMCCPROFIT(Model):
@@ -30,7 +33,7 @@ class MMCCPROFIT(Model):
     server_cost: ServerCost
     reward: Reward
 
-    @measure("Profit with c servers", "", COST_RATE)
+    @measure("Profit with c servers", "", EARNINGS)
     def PROFIT(self, c: Lines) -> float:
         """The rewards per unit time from the customers who get in, less the cost of c servers."""
         return c and self.reward * self.lam * admitted_share(c, self.lam / self.mu) - c * self.server_cost
@@ -51,7 +54,7 @@ class MMCCPROFIT(Model):
 
         return 0 if not load or enough(0) else fewest_servers(enough, load)
 
-    @measure("Greatest profit", "", COST_RATE)
+    @measure("Greatest profit", "", EARNINGS)
     def BEST_PROFIT(self) -> float:
         """The profit per unit time with the most profitable number of servers."""
         return self.PROFIT(self.BEST_SERVERS)

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import scipy
 
-from qtsxl.core import Curve, Model, Number, QueueError, WhatIf, like, measure, model, show, units
+from qtsxl.core import Beside, Curve, Model, Number, QueueError, WhatIf, like, measure, model, show, units
 from qtsxl.core.units import PLAIN, PROBABILITY
 from qtsxl.models.kinds import Load, Target
 from qtsxl.models.multi_server.mmc import MMC
@@ -26,10 +26,13 @@ def _log_odds_at_once(beta: float) -> float:
     source="Shortle §3.4",
     rank=2,
     measures="SERVERS, BETA, SERVERS_EXACT, SERVERS_NORMAL, BETA_NORMAL, PWAIT",
-    example={"load": 200, "pwait": 0.01, "c": 220},
+    example={"load": 200, "pwait": 0.15, "c": 220},
     views=(
         WhatIf("What if the target changes", "SERVERS; SERVERS_EXACT; BETA", vary="pwait", start="0.05", stop="0.95"),
-        Curve("Chance of waiting", "PWAIT", start="INT({load}) + 1", stop="{load} + 3*SQRT({load}) + 2"),
+        Curve(
+            "What each further server buys", "PWAIT", start="INT({load}) + 1", stop="INT({load} + 3*SQRT({load})) + 2"
+        ),
+        Beside("PWAIT", "By Erlang C, exact", "MMC_PWAIT({load}, 1, arg_PWAIT_c)"),
     ),
     approximate=True,
 )
@@ -68,7 +71,7 @@ class SQRTSTAFF(Model):
         """The fewest whole servers with which M/M/c meets the target."""
         return MMC(self.load, 1).SERVERS_PWAIT(self.pwait)
 
-    @measure("Chance of waiting with c servers, by the rule", "", PROBABILITY, drops="pwait")
+    @measure("Chance of waiting, by the rule", "", PROBABILITY, drops="pwait")
     def PWAIT(self, c: Staff) -> float:
         """The Halfin-Whitt approximation to the share of customers who wait."""
         if c <= self.load:

@@ -16,16 +16,17 @@ from qtsxl.core import (
     require_size,
     vector,
 )
-from qtsxl.core.units import CUSTOMERS, INTERVAL, PROBABILITY, SERVERS, TIME
+from qtsxl.core.units import INTERVAL, PROBABILITY, TIME, Unit
 from qtsxl.models.kinds import MAX_SERVERS, Target
 from qtsxl.numerics.array_search import first_wholes, roots
 from qtsxl.numerics.call_centre import Impatient, Patient
 
+ON_DUTY = Unit("agents")
 MAX_INTERVALS = 1_100_000
 _SLACK = 1e-9  # so that 21/(1 − 0.3) rounds up to 30, not 31
 
 # fmt: off
-Volumes = Annotated[np.ndarray, vector(Number("Calls", "", CUSTOMERS,
+Volumes = Annotated[np.ndarray, vector(Number("Calls", "", Unit("calls"),
     "The number of calls expected in each interval; it need not be whole."), INTERVAL)]
 HandleTimes = Annotated[np.ndarray, vector(Number("Mean handle time", "AHT", TIME,
     "Talk and wrap-up time per call, in the same unit as the length of an interval."), INTERVAL)]
@@ -35,9 +36,9 @@ ServiceLevel = Annotated[float, like(Target, "Service level target", "",
     help="The share of calls to answer in time, such as 0.8 for 80%.", hint="write 80% as 0.8")]
 AnswerTime = Annotated[float, Number("Answer within", "", TIME,
     "The longest wait that counts as in time, in the same unit as the handle time.")]
-Shrinkage = Annotated[float, Number("Shrinkage", "", PROBABILITY,
+Shrinkage = Annotated[float, Number("Shrinkage: share of paid time lost", "", PROBABILITY,
     "The share of paid time lost to breaks, training and absence.", high=1, below=True, hint="write 30% as 0.3")]
-Occupancy = Annotated[float, Number("Highest occupancy", "", PROBABILITY,
+Occupancy = Annotated[float, Number("Highest occupancy allowed", "", PROBABILITY,
     "The largest share of their time that agents may spend on calls.", high=1, above=True, hint="write 85% as 0.85")]
 Patience = Annotated[float, Number("Mean patience", "", TIME,
     "How long a caller waits on average before hanging up. Leave it out if nobody does.", above=True)]
@@ -68,7 +69,8 @@ Patience = Annotated[float, Number("Mean patience", "", TIME,
 class STAFF(Model):
     """From a forecast of calls, the fewest agents in each interval that answer the target share in time, and the
     number to schedule after shrinkage. Each interval is taken as a steady Erlang C queue or, with a mean patience,
-    Erlang A. Give all times in one unit. If queues spill from one interval into the next, check the plan with MTMC.
+    Erlang A. The example is in seconds: half-hours, with 80% of calls answered in 20 seconds. If queues spill from one
+    interval into the next, check the plan with MTMC.
     """
 
     volume: Volumes
@@ -133,19 +135,19 @@ class STAFF(Model):
         guess = np.ceil(np.maximum(load + spare, load / self.max_occupancy))
         return self._centres(first_wholes(enough, low, guess))
 
-    @measure("Agents on the phones", "", SERVERS, per=INTERVAL)
+    @measure("Agents on the phones", "", ON_DUTY, per=INTERVAL)
     def AGENTS(self) -> Column:
         """For each interval, the fewest agents that meet the service level and the limit on occupancy."""
         return self._column(self._plan.c.astype(np.int64))
 
-    @measure("Agents to schedule", "", SERVERS, per=INTERVAL)
+    @measure("Agents to schedule", "", ON_DUTY, per=INTERVAL)
     def SCHEDULED(self) -> Column:
         """For each interval, the agents on the phones over 1 − shrinkage, rounded up."""
         needed = self.AGENTS / (1 - self.shrinkage)
         require_size(needed.max(), 1e15, "agents on the schedule", "use a smaller shrinkage")
         return np.ceil(needed - _SLACK - 1e-15 * needed).astype(np.int64)
 
-    @measure("Full-time equivalents, not rounded", "FTE", SERVERS, per=INTERVAL)
+    @measure("To schedule, not rounded", "FTE", ON_DUTY, per=INTERVAL)
     def FTE(self) -> Column:
         """For each interval, the agents to schedule with nothing rounded. Use it for a budget, which rounding
         up twice would overstate.
@@ -185,7 +187,7 @@ class STAFF(Model):
         """For each interval, the share of callers who give up before an answer; 0 without a mean patience."""
         return self._column(self._plan.abandoned)
 
-    @measure("Most agents scheduled at once", "", SERVERS)
+    @measure("Most agents scheduled at once", "", ON_DUTY)
     def PEAK(self) -> int:
         """The largest number of agents to schedule in any interval."""
         return self.SCHEDULED.max()

@@ -28,7 +28,7 @@ from qtsxl.distributions.goodness import LARGEST_RESAMPLE, anderson_darling, boo
 from qtsxl.models.statistics.kinds import OBSERVATION
 
 MOST_CLASSES = 10_000
-CLASS = Axis("class", room=20)
+CLASS = Axis("chi-square class", room=20)
 EDGE = Axis("edge", room=19)
 PARAMETER = Axis("parameter", room=4)
 
@@ -187,7 +187,7 @@ class FIT(Model):
         """The text of the fit, ready to be used as the input of another model."""
         return self.fitted.text
 
-    @measure("Fitted parameters", "", MIXED, per=PARAMETER)
+    @measure("Fitted values, in the text's order", "", MIXED, per=PARAMETER)
     def PARAMS(self) -> Column:
         """The numbers in the fitted distribution's text, in order."""
         return self.fitted.numbers
@@ -293,14 +293,14 @@ class FIT(Model):
     def _halves(self) -> tuple[int, int]:
         return (self.N + 1) // 2, self.N // 2
 
-    @measure("F statistic, for exponential data", "F")
+    @measure("Mean of the first half over the second", "F")
     def F(self) -> float:
         """The mean of the first half of the data over that of the rest; near 1 for steady exponential times."""
         self._require_positive("the F test")
         first, _ = self._halves
         return self.data[:first].mean() / self.data[first:].mean()
 
-    @measure("F-test p-value, for exponential data", "p", PROBABILITY)
+    @measure("p-value of that, for exponential data", "p", PROBABILITY)
     def F_P(self) -> float:
         """How often the two halves of steady exponential data would differ this much, either way."""
         arguments = 2 * self._halves[0], 2 * self._halves[1], self.F

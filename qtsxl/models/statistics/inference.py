@@ -25,6 +25,10 @@ Stay = Annotated[float, Number("Mean time in the system", "W", TIME,
 Gaps = Annotated[np.ndarray, vector(
     Number("Gaps between departures", "", TIME, "The time from each departure to the next."),
     OBSERVATION, aligned=False, sample=True)]
+_DEPARTURE_GAPS = [  # simulated
+    0.4, 1.3, 1.5, 1.4, 0.4, 1.5, 1.3, 0.9, 0.5, 0.7, 0.3, 1.1, 0.3, 1.5, 3.3, 1.0, 3.9, 0.5, 1.0, 0.7,
+    1.3, 0.5, 1.3, 2.0, 0.5, 1.3, 1.4, 1.1, 0.6, 0.5, 0.7, 1.9, 2.4, 0.6, 0.7, 0.5, 1.1, 5.1, 2.3, 0.8,
+]
 # fmt: on
 
 
@@ -94,12 +98,12 @@ class MM1EST(Model):
             raise QueueError("With no arrivals there are no confidence limits: watch for longer.")
         return scipy.special.fdtri(2.0 * above, 2.0 * below, (1 - self.conf) / 2)
 
-    @measure("Arrival rate, given n0 present at first", "λ", RATE)
+    @measure("Arrival rate, using n0 as well", "λ", RATE)
     def LAM_STEADY(self, n0: Present) -> float:
         """The most likely arrival rate, if the n0 present at the start were typical of the steady state."""
         return self._steady_load(n0) * self.MU_STEADY(n0)
 
-    @measure("Service rate, given n0 present at first", "μ", RATE)
+    @measure("Service rate, using n0 as well", "μ", RATE)
     def MU_STEADY(self, n0: Present) -> float:
         """The most likely service rate, if the n0 present at the start were typical of the steady state."""
         return (self.arrivals + self.completions) / (self._steady_load(n0) * self.time + self.busy)
@@ -154,7 +158,7 @@ class MG1EST(Model):
     source="Shortle §7.7",
     rank=7,
     measures="LAM, MU, RHO",
-    example={"gaps": [1.1, 0.6, 2.9, 0.7, 0.5, 1.8, 0.6, 3.4, 0.8, 0.6], "scv": 0.25},
+    example={"gaps": _DEPARTURE_GAPS, "scv": 0.25},
     views=(WhatIf("What if service varies more or less", "RHO; MU", vary="scv", start="0", stop="2*{scv} + 0.1"),),
 )
 class MG1OUT(Model):

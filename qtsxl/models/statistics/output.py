@@ -45,6 +45,10 @@ DesignA = Annotated[np.ndarray, vector(_RESULT, RUN, repeats=False, label="Resul
 DesignB = Annotated[np.ndarray, like(DesignA, "Results of design B", "b", help="For the same runs, in the same order.")]
 Comparisons = Annotated[int, Number("Comparisons made in all", "k", PLAIN,
     "With several, each interval is widened so that all of them hold together.", low=1, high=1e6, whole=True)]
+_MEAN_WAITS = [  # made up
+    7.2, 3.1, 5.8, 4.9, 5.0, 5.2, 3.6, 5.2, 4.6, 8.4, 5.6, 5.1, 5.1, 4.8, 4.5,
+    5.0, 5.8, 5.2, 6.3, 5.2, 5.4, 6.8, 5.9, 4.9, 5.2, 5.9, 7.1, 5.2, 5.2, 6.3,
+]
 # fmt: on
 
 _NARROW = "ROUND({HALFWIDTH}/4, -INT(LOG10({HALFWIDTH}/4)))"  # a quarter of it, to one digit
@@ -68,11 +72,11 @@ def _sd(values: np.ndarray) -> float:
     source="Shortle §9.3.4",
     rank=2,
     measures="MEAN, HALFWIDTH, LOW, HIGH, SD, SE, REPS_NEEDED, PVALUE, AUTOCORR",
-    example={"data": [5.9, 4.3, 6.8, 5.1, 4.7, 6.2, 5.6, 3.9, 5.4, 7.1, 4.9, 5.8, 6.4, 4.5, 5.2, 5.7]},
+    example={"data": _MEAN_WAITS},
     views=(
         WhatIf("What if the confidence level changes", "LOW; HIGH", vary="conf", start="0.5", stop="0.99"),
         Curve("Runs needed for a narrower interval", "REPS_NEEDED", start=_NARROW, stop="{HALFWIDTH}"),
-        Curve("Are the values independent?", "AUTOCORR", start="1", stop="MIN(20, ({SD}/{SE})^2/2)"),
+        Curve("Independent? Bars near 0", "AUTOCORR", start="1", stop="MIN(20, MAX(1, ({SD}/{SE})^2/4))"),
     ),
 )
 class OUTPUT(Model):
@@ -144,7 +148,7 @@ class OUTPUT(Model):
             raise QueueError(f"No practical number of runs gives a half-width of {show(h)}: use a larger h.")
         return runs
 
-    @measure("Autocorrelation at a lag", "r")
+    @measure("Correlation of values k places apart", "r")
     def AUTOCORR(self, lag: Lag) -> float:
         """The correlation of values this many places apart. The interval assumes that it is near 0."""
         count = len(self._values)
@@ -163,7 +167,7 @@ class OUTPUT(Model):
     measures="DIFF, HALFWIDTH, LOW, HIGH, PVALUE, SD",
     example={"a": [8.4, 10.1, 7.6, 9.3, 11.2, 8.8, 9.9, 7.9], "b": [7.9, 9.2, 7.7, 8.5, 10.1, 8.5, 9.0, 7.6]},
     views=(
-        Columns("The two designs, run by run", "a; b"),
+        Columns("The two designs, run by run", "a; b", style="bars"),
         Compare("The difference and its confidence limits", "LOW; DIFF; HIGH"),
     ),
 )

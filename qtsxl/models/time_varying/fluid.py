@@ -42,7 +42,9 @@ NodeCapacities = Annotated[np.ndarray, vector(like(ServiceRate, "Capacity"), NOD
     help="The most customers that each station can serve per unit time.")]
 # fmt: on
 
-_END = "1.1*MAX(SUM({dur}), {CLEAR_TIME})"
+# One length may stand for all the intervals.
+_INTERVALS = "MAX(COUNT({lam}), COUNT({mu}), COUNT({dur}), COUNT({lump}), COUNT({lam_end}))"
+_END = "1.1*MAX(AVERAGE({dur})*" + _INTERVALS + ", {CLEAR_TIME})"
 
 
 class _Flow(Model):
@@ -79,7 +81,7 @@ class _Flow(Model):
     example={"lam": [10, 40, 5], "mu": [20, 20, 20], "dur": [20, 20, 40], "t": 40},
     views=(
         Curve("The queue over time", "Q; WAIT", stop=_END),
-        Curve("Arrivals and departures so far", "ARRIVALS; DEPARTURES", stop=_END),
+        Curve("Arrivals and departures: the gap is the queue", "ARRIVALS; DEPARTURES", stop=_END),
     ),
     approximate=True,
     limits=f"Up to {_MOST_INTERVALS:,} intervals.",
@@ -154,8 +156,8 @@ class FLUID(_Flow):
     source="Shortle §8.3.4",
     rank=8,
     measures="WQ, LQ, CLEAR_TIME, NODE_WQ, NODE_TOTAL_DELAY, NODE_Q",
-    example={"lam": [10, 40, 5], "mu": [30, 20], "dur": [20, 20, 40], "t": 40},
-    views=(Columns("Mean wait at each station", "NODE_WQ"),),
+    example={"lam": [10, 40, 5], "mu": [30, 35, 20], "dur": [20, 20, 40], "t": 45},
+    views=(Columns("Mean wait at each station", "NODE_WQ"), Columns("Where the queue stands at time t", "NODE_Q")),
     approximate=True,
     limits=f"Up to {_MOST_INTERVALS:,} intervals times stations.",
 )

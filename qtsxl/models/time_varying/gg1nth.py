@@ -3,7 +3,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Curve, Model, Number, QueueError, WhatIf, cached, like, measure, model, require_size
-from qtsxl.core.units import CUSTOMERS, PROBABILITY, TIME, TIME_SQUARED
+from qtsxl.core.units import PLAIN, PROBABILITY, TIME, TIME_SQUARED
 from qtsxl.distributions import Constant, Distribution
 from qtsxl.distributions.kinds import Duration
 from qtsxl.models.kinds import Time
@@ -46,7 +46,7 @@ class GG1NTH(Model):
 
     arrival: Annotated[Distribution, like(Duration, "Time between arrivals", "A")]
     service: Annotated[Distribution, like(Duration, "Service time", "S")]
-    n: Annotated[int, Number("Which customer", "n", CUSTOMERS, "The first to arrive is customer 0.", whole=True)]
+    n: Annotated[int, Number("Number of the customer", "n", PLAIN, "The first to arrive is customer 0.", whole=True)]
     w0: Annotated[float, like(Time, "Wait of customer 0", "w0")] = 0
 
     def check(self) -> None:
@@ -101,13 +101,13 @@ class GG1NTH(Model):
         values, probs = self._wait
         return probs[values > 0].sum()
 
-    @measure("Chance that customer n waits at most t", "P(Tq ≤ t)", PROBABILITY)
+    @measure("Chance that the wait is at most t", "P(Tq ≤ t)", PROBABILITY)
     def WQ_CDF(self, t: Time) -> float:
         """The chance that customer n spends t or less in the queue."""
         values, probs = self._wait
         return probs[values <= t * (1 + 1e-13) + self._same].sum()
 
-    @measure("Variance of that wait", "Var Tq", TIME_SQUARED)
+    @measure("Variance of the wait of customer n", "Var Tq", TIME_SQUARED)
     def WQ_VAR(self) -> float:
         """How widely the wait of customer n spreads about its mean."""
         values, probs = self._wait

@@ -1,10 +1,12 @@
 from typing import Annotated
 
-from qtsxl.core import STATES, Model, WhatIf, like, measure, model
+from qtsxl.core import Model, WhatIf, like, measure, model
 from qtsxl.core.units import CUSTOMERS
 from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import ServiceTime
+from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Count, Time
+from qtsxl.models.time_varying.snapshot import AT_THE_TIME, settles_at
 from qtsxl.numerics import poisson
 
 
@@ -14,7 +16,11 @@ from qtsxl.numerics import poisson
     rank=4,
     measures="L, DEPARTURES, States",
     example={"lam": 4, "service": "lognormal(mean=2, sd=1)", "t": 3, "n": 6},
-    views=(WhatIf("Filling up over time", "L; DEPARTURES", vary="t", start="0", stop="2*{t}", plots="L"), STATES),
+    views=(
+        WhatIf("Filling up over time", "L; DEPARTURES", vary="t", start="0", stop="2*{t}", plots="L"),
+        likely_states(AT_THE_TIME),
+        settles_at("{lam}*DIST_MEAN({service})"),
+    ),
     limits="Any load, in constant time.",
 )
 class MGINFT(Model):

@@ -4,7 +4,7 @@ from qtsxl.core import model
 from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Capacity, InitialCount, ServiceRate
 from qtsxl.models.time_varying.mmct import LIMITS, MEASURES, MMCT
-from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment
+from qtsxl.models.time_varying.snapshot import AT_THE_TIME, OVER_TIME, Moment, settles_at
 
 
 @model(
@@ -12,8 +12,12 @@ from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment
     source="Shortle §3.11.1-3.11.2",
     rank=1,
     measures=MEASURES,
-    example={"lam": 2, "mu": 3, "t": 5, "n0": 6},
-    views=(likely_states(most="{k}"), OVER_TIME),
+    example={"lam": 2, "mu": 3, "t": 2, "n0": 6},
+    views=(
+        likely_states(AT_THE_TIME, most="{k}"),
+        OVER_TIME,
+        settles_at("IF(ISNUMBER({k}), MM1K_L({lam}, {mu}, {k}), MM1_L({lam}, {mu}))"),
+    ),
     limits=LIMITS,
 )
 class MM1T(MMCT):

@@ -7,7 +7,7 @@ from qtsxl.models.birth_death import likely_states, require_room
 from qtsxl.models.kinds import ArrivalRate, Capacity, InitialCount, Servers, ServiceRate
 from qtsxl.models.multi_server.mmck import MMCK
 from qtsxl.models.queue import is_stable
-from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment, Snapshot, require_fits
+from qtsxl.models.time_varying.snapshot import AT_THE_TIME, OVER_TIME, Moment, Snapshot, require_fits, settles_at
 from qtsxl.numerics.birth_death_transient import Process
 from qtsxl.numerics.counts import Counts
 
@@ -27,7 +27,11 @@ _WAY_OUT = "use a shorter time t, MMC or MMCK for the long run, or FLUID for a l
     rank=2,
     measures=MEASURES,
     example={"lam": 5, "mu": 2, "c": 3, "t": 4, "n0": 1},
-    views=(likely_states(most="{k}"), OVER_TIME),
+    views=(
+        likely_states(AT_THE_TIME, most="{k}"),
+        OVER_TIME,
+        settles_at("IF(ISNUMBER({k}), MMCK_L({lam}, {mu}, {c}, {k}), MMC_L({lam}, {mu}, {c}))"),
+    ),
     limits=LIMITS,
 )
 class MMCT(Snapshot):

@@ -5,7 +5,7 @@ import numpy as np
 from qtsxl.core import cached, measure, model
 from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Count, InitialCount, ServiceRate
-from qtsxl.models.time_varying.snapshot import OVER_TIME, Moment, Snapshot
+from qtsxl.models.time_varying.snapshot import AT_THE_TIME, OVER_TIME, Moment, Snapshot, settles_at
 from qtsxl.numerics import poisson
 from qtsxl.numerics.birth_death import steady_state
 from qtsxl.numerics.counts import Counts
@@ -17,7 +17,7 @@ from qtsxl.numerics.counts import Counts
     rank=3,
     measures="L, States, Tails",
     example={"lam": 6, "mu": 2, "t": 0.4, "n0": 8, "n": 5},
-    views=(likely_states(), OVER_TIME),
+    views=(likely_states(AT_THE_TIME), OVER_TIME, settles_at("{lam}/{mu}")),
     limits="The chances of each number allow up to a billion present at the start.",
 )
 class MMINFT(Snapshot):

@@ -41,9 +41,9 @@ Staff = Annotated[np.ndarray, vector(like(Servers, low=0, hint=""), INTERVAL,
     help="The servers at work in each interval; 0 means no staff.")]
 Durations = Annotated[np.ndarray, vector(Number("Duration", "", TIME,
     "The length of each interval, in the same unit of time as the rates.", above=True), INTERVAL)]
-Cyclic = Annotated[int, Number("Repeats for ever", "", PLAIN,
+Cyclic = Annotated[int, Number("Intervals repeat: 1 yes, 0 no", "", PLAIN,
     "1 for the pattern that the queue settles into if the intervals repeat; n0 is then ignored.", high=1, whole=True)]
-AnswerTime = Annotated[float, Number("Longest wait that is in time", "x", TIME,
+AnswerTime = Annotated[float, Number("Target wait", "x", TIME,
     "In the same unit of time as the rates.")]
 # fmt: on
 
@@ -61,7 +61,7 @@ AnswerTime = Annotated[float, Number("Longest wait that is in time", "x", TIME,
             "L; LQ",
             stop="SUM({dur})*MAX(COUNT({lam}), COUNT({mu}), COUNT({c}), COUNT({dur}))/COUNT({dur})",
         ),
-        Columns("Utilisation and waiting in each interval", "RHO_AVG; PWAIT_AVG"),
+        Columns("How each interval fares", "RHO_AVG; PWAIT_AVG; SL"),
     ),
     limits=f"Up to {MAX_INTERVALS:,} intervals, with about half a million arrivals and services in all. "
     "Chances below 1e-20 may come out as 0. With cyclic = 1, a long cycle that is within a few per cent of its "
@@ -224,7 +224,7 @@ class MTMC(Model):
         ]
         return np.array(levels, float)
 
-    @measure
+    @measure("Mean wait, over all the intervals", "Wq", TIME)
     def WQ(self) -> float:
         """All the time spent in the queue over all the intervals, per customer admitted in them."""
         waiting = self.LQ_AVG @ self.dur
@@ -233,7 +233,7 @@ class MTMC(Model):
             raise QueueError("Nobody is admitted, so there is no wait per customer: use LQ_AVG, or a lam above 0.")
         return waiting and waiting / admitted
 
-    @measure("Share who give up", "Pab", RATIO)
+    @measure("Share who give up, over all the intervals", "Pab", RATIO)
     def PABANDON(self) -> float:
         """The customers who give up over all the intervals, per customer admitted in them. Those present at the
         start may give up too, so with many of them it can pass 100%.

@@ -1,7 +1,7 @@
 from typing import Annotated
 
 from qtsxl.core import Model, QueueError, WhatIf, like, measure, model, show
-from qtsxl.core.units import CUSTOMERS, TIME
+from qtsxl.core.units import PROBABILITY, TIME, Unit
 from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
 
 
@@ -10,7 +10,7 @@ from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
     source="Shortle Example 8.6",
     rank=9,
     measures="WQ, PWAIT, QMAX, RHO, CLEAR_TIME, TOTAL_DELAY",
-    example={"lam": 5, "mu": 10, "red": 5, "green": 10},
+    example={"lam": 0.2, "mu": 0.5, "red": 30, "green": 30},
     views=(
         WhatIf("What if the traffic changes", "WQ; QMAX", vary="lam", start="0", stop="{mu}*{green}/({red} + {green})"),
         WhatIf("What if the red is shorter", "WQ; PWAIT", vary="red", start="0", stop="{red}"),
@@ -20,7 +20,7 @@ from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
 class SIGNAL(Model):
     """Cars arrive in a smooth, steady stream at a light that is red and green in turn. A queue builds during red
     and drains during green. Randomness is ignored, so real delays are longer when the green is nearly all used.
-    For traffic that changes over time use FLUID.
+    The example is in seconds. For traffic that changes over time use FLUID.
     """
 
     lam: Annotated[float, like(ArrivalRate, help="Cars arriving per unit time.")]
@@ -40,17 +40,17 @@ class SIGNAL(Model):
     def _cycle(self) -> float:
         return self.red + self.green
 
-    @measure
+    @measure("Share of the green's capacity used", "ρ", PROBABILITY)
     def RHO(self) -> float:
         """The cars that arrive in a cycle, as a share of the most that its green can let through."""
         return self.lam / self.mu * self._cycle / self.green
 
-    @measure("Time until the queue is gone", "", TIME)
+    @measure("Time from red until the queue is gone", "", TIME)
     def CLEAR_TIME(self) -> float:
         """From the start of red to the moment in green when the queue has drained."""
         return self.red and min(self.red * self.mu / (self.mu - self.lam), self._cycle)
 
-    @measure
+    @measure("Share of cars that have to stop", "", PROBABILITY)
     def PWAIT(self) -> float:
         """The share of cars that meet a red light or a queue."""
         return self.CLEAR_TIME / self._cycle
@@ -60,7 +60,7 @@ class SIGNAL(Model):
         """The average delay of a car, counting those that drive straight through."""
         return self.PWAIT * self.red / 2
 
-    @measure("Longest queue", "", CUSTOMERS)
+    @measure("Longest queue", "", Unit("cars"))
     def QMAX(self) -> float:
         """The cars waiting when the light turns green."""
         return self.lam * self.red
