@@ -16,9 +16,9 @@ from qtsxl.numerics.ladder import Ladder
 _LARGEST_BATCH = 2000
 
 # fmt: off
-Fewest = Annotated[int, Number("Fewest for a service to start", "a", CUSTOMERS,
+Fewest = Annotated[int, Number("Smallest batch that is served", "a", CUSTOMERS,
     "The server waits until this many are there. With 0 it also runs empty, like a shuttle.", whole=True)]
-Most = Annotated[int, Number("Most in one service", "b", CUSTOMERS,
+Most = Annotated[int, Number("Largest batch", "b", CUSTOMERS,
     "The largest number that the server can take at once.", low=1, whole=True)]
 # fmt: on
 
@@ -37,8 +37,9 @@ Most = Annotated[int, Number("Most in one service", "b", CUSTOMERS,
 )
 class MG1BULK(Queue):
     """Customers arrive one by one, at random, and are served in batches, as by a lift, a ferry or an oven. A service
-    starts once a customers wait and takes at most b of them; latecomers wait for the next. Its length may have any
-    distribution, but does not depend on the size of the batch. If customers arrive in batches, use MXG1.
+    starts once a least number (a) are waiting, and has room for only so many (b); latecomers wait for the next. Its
+    length may have any distribution, but does not depend on the size of the batch. If customers arrive in batches,
+    use MXG1.
     """
 
     lam: ArrivalRate

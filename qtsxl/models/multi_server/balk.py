@@ -21,6 +21,7 @@ from qtsxl.models.birth_death import STATE_LIMIT, likely_states, listed
 from qtsxl.models.impatience import Reneging
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Servers, ServiceRate
 from qtsxl.models.queue import require_stable
+from qtsxl.models.wording import reworded
 from qtsxl.numerics.counts import Counts
 
 # fmt: off
@@ -33,6 +34,9 @@ Reluctance = Annotated[np.ndarray, vector(Number("Reluctance", "a", MIXED,
 # fmt: on
 
 
+@reworded(
+    {"PBLOCK": "Share who balk", "LAMEFF": "Rate of arrivals who join", "QN": "Chance that one who joins finds n"}
+)
 @model(
     "Balking: a long line puts arrivals off",
     source="Shortle §3.10; Kleinrock §3.3; Cinlar",
@@ -47,8 +51,9 @@ Reluctance = Annotated[np.ndarray, vector(Number("Reluctance", "a", MIXED,
 )
 class BALK(Reneging):
     """Customers arrive at random at c servers with exponential service times, but the more they see in the system,
-    the less likely they are to join. Those who balk count as turned away. Those who join may still give up, at rate
-    θ each. For a sharp limit use MMCK, and for other ways of giving up use BD.
+    the likelier they are to balk, or not join. With n present, the chance of joining is 1/(1 + a·n) (harmonic), 1/(1
+    + a·n²) (square), e^(−a·n) (exp) or e^(−a·n/μ) (wait), for one number a; or list it for each n. Those who join may
+    still give up, at rate θ each. For a sharp limit use MMCK, and for other ways of giving up use BD.
     """
 
     lam: ArrivalRate

@@ -25,8 +25,9 @@ Lines = Annotated[float, Number("Servers", "c", SERVERS, "Lines or agents; need 
     limits="Constant time and 10 significant digits from 1 to a million servers, at any load.",
 )
 class ERLANG(Model):
-    """The two classic telephone formulas, from the servers and the offered load alone. B applies when a
-    call that finds every server busy is lost, and C when it waits. For times and queue lengths use MMCC or MMC.
+    """The two classic telephone formulas, from the servers and the offered load alone. The load, in erlangs, is the
+    arrival rate times the mean length of a call. B applies when a call that finds every server busy is lost, and C
+    when it waits. For times and queue lengths use MMCC or MMC.
     """
 
     c: Lines

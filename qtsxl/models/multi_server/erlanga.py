@@ -1,23 +1,28 @@
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from qtsxl.core import Curve, QueueError, WhatIf, cached, measure, model
+from qtsxl.core import Beside, Curve, QueueError, WhatIf, cached, like, measure, model
 from qtsxl.core.units import PROBABILITY, RATE, SERVERS, TIME
 from qtsxl.models.birth_death import likely_states, require_room
 from qtsxl.models.impatience import ImpatientWait, Reneging
 from qtsxl.models.kinds import AbandonRate, ArrivalRate, Capacity, Level, Servers, ServiceRate, Target, Time
+from qtsxl.models.multi_server.mmc import AcceptableWait, ShareInTime
 from qtsxl.models.queue import is_stable, require_stable
 from qtsxl.models.targets import TIE, fewest_servers
+from qtsxl.models.wording import ADMITTED, reworded
 from qtsxl.numerics.birth_death import MAX_STATES, steady_state
 from qtsxl.numerics.call_centre import Impatient
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import excess
 from qtsxl.numerics.roots import quantile_of
 
+ShareGivingUp = Annotated[float, like(Target, "Target: share who give up")]
 
+
+@reworded(ADMITTED)
 @model(
     "M/M/c+M: customers who give up (Erlang A)",
     source="Shortle §3.10.2, Problem 3.76; Kleinrock Exercise 3.13",
@@ -27,17 +32,20 @@ from qtsxl.numerics.roots import quantile_of
     example={"lam": 5, "mu": 0.25, "c": 21, "theta": 0.5, "t": 0.5, "n": 20, "SERVERS_PABANDON.p": 0.02},
     views=(
         likely_states(most="{k}"),
-        Curve("Waiting time", "SL; WQ_CDF; OFFERED_CDF", stop="MAX({WQ_INV(0.999)}, 0.1/{mu})"),
-        WhatIf("What if the number of servers changes", "PABANDON; PWAIT; RHO; WQ", vary="c"),
+        Curve("Waiting time", "SL; WQ_CDF; OFFERED_CDF", stop="MAX({WQ_INV(0.999)}, 0.1/{mu})", plots="SL; WQ_CDF"),
+        WhatIf("What if the number of servers changes", "SL; PABANDON; RHO; WQ", vary="c", plots="SL; PABANDON"),
+        Beside(
+            "WQ", "If nobody gave up", "IF(ISNUMBER({k}), MMCK_WQ({lam}, {mu}, {c}, {k}), MMC_WQ({lam}, {mu}, {c}))"
+        ),
     ),
     limits=f"The states whose chance is above 1e-307 may number up to {MAX_STATES:,}. That allows a billion "
     "servers, and in overload a λ/θ of up to a billion.",
 )
 class ERLANGA(Reneging):
-    """A call centre in which callers hang up. Customers arrive at random at c servers with exponential service
-    times, and each one who has to wait gives up after an exponential patience of mean 1/θ. So the queue settles
-    even in overload. Waits include those who give up, until they do. If nobody gives up use MMC, and to staff a
-    whole day use STAFF.
+    """A call centre in which callers hang up. Customers arrive at random at c servers with exponential service times.
+    Each one who has to wait gives up after an exponential time, the patience: θ is 1 over its mean. So the queue
+    settles even in overload. Waits include those who give up, until they do. If nobody gives up use MMC, and to staff
+    a whole day use STAFF.
     """
 
     lam: ArrivalRate
@@ -109,7 +117,7 @@ class ERLANGA(Reneging):
         return ImpatientWait(Counts(ahead.probs, ahead.first + 1), self.c * self.mu, self.theta).mean_if_abandoned
 
     @measure("Servers needed to serve a share p within t", "", SERVERS, drops="c")
-    def SERVERS_SL(self, p: Target, t: Time) -> int:
+    def SERVERS_SL(self, p: ShareInTime, t: AcceptableWait) -> int:
         """The fewest servers with which at least a fraction p of admitted customers are served within t."""
 
         def level(c: int) -> float:
@@ -119,7 +127,7 @@ class ERLANGA(Reneging):
         return self._fewest_servers(lambda c: level(c) * TIE >= p)
 
     @measure("Servers needed so that only a share p give up", "", SERVERS, drops="c")
-    def SERVERS_PABANDON(self, p: Target) -> int:
+    def SERVERS_PABANDON(self, p: ShareGivingUp) -> int:
         """The fewest servers with which at most a fraction p of admitted customers leave unserved."""
 
         def share(c: int) -> float:

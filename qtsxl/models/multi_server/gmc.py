@@ -12,6 +12,7 @@ from qtsxl.models.multi_server.gm_chain import MAX_SERVERS, complete
 from qtsxl.models.queue import Counted, require_stable
 from qtsxl.models.renewal import FOUND, Renewal, arrival_root
 from qtsxl.models.waits import Delay
+from qtsxl.models.wording import ADMITTED, reworded
 from qtsxl.numerics import series
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import ErlangMixture
@@ -25,15 +26,24 @@ MAX_ROOM = 100_000
     source="Shortle §6.3.2, §7.4; Kleinrock §6.2-6.6",
     rank=23,
     measures="Means, Waits, States, QN, ROOT, L_ARRIVAL, LQ_ARRIVAL",
-    example={"arrival": "erlang(k=2, mean=1)", "mu": 0.45, "c": 3},
-    views=(FOUND, WAITS, WhatIf("What if the number of servers changes", "WQ; PWAIT; RHO", vary="c")),
+    example={"arrival": "erlang(k=2, mean=2)", "mu": 0.25, "c": 3},
+    views=(
+        FOUND,
+        WAITS,
+        WhatIf(
+            "What if the number of servers changes",
+            "WQ; PWAIT; RHO",
+            vary="c",
+            start="INT(1/(DIST_MEAN({arrival})*{mu})) + 1",
+        ),
+    ),
     limits=f"Up to {MAX_SERVERS:,} servers.",
     errata=("Kleinrock's formulas for G/M/2 read 0/0 when the root is 1/2; this gives their limit.",),
 )
 class GMC(Counted, Renewal):
     """Customers arrive at independent gaps of any distribution, and share one unlimited line in front of c
-    exponential servers. Unless arrivals are Poisson, what they find (QN) differs from the average over time (PN).
-    If the room is limited use GMCK, and for other service times PHPHC.
+    exponential servers. Unless arrivals are Poisson, what they find differs from the average over time. If the room
+    is limited use GMCK, and for other service times PHPHC.
     """
 
     arrival: Interarrival
@@ -106,12 +116,13 @@ class GMC(Counted, Renewal):
         return self._full.ratio
 
 
+@reworded(ADMITTED)
 @model(
     "G/M/c/K: any arrival pattern, limited room",
     source="Shortle §6.3.2; Kleinrock Exercise 6.8",
     rank=24,
     measures="Means, PBLOCK, LAMEFF, Waits, States, QN",
-    example={"arrival": "erlang(k=2, mean=1)", "mu": 0.4, "c": 2, "k": 6},
+    example={"arrival": "erlang(k=2, mean=2)", "mu": 0.3, "c": 2, "k": 6},
     views=(
         replace(FOUND, stop="MIN({k}, " + FOUND.stop + ")"),
         WAITS,
@@ -120,9 +131,9 @@ class GMC(Counted, Renewal):
     limits=f"Up to {MAX_SERVERS:,} servers and {MAX_ROOM:,} places to wait, or unlimited room.",
 )
 class GMCK(GMC):
-    """Customers arrive at independent gaps of any distribution at c exponential servers, and are turned away when
-    k are present. Any load is allowed. The share turned away is what arrivals see, and differs from the share of
-    time that the system is full unless arrivals are Poisson, for which MMCK is quicker.
+    """Customers arrive at independent gaps of any distribution at c exponential servers, and are turned away when K
+    are present. Any load is allowed. The share turned away is what arrivals see, and differs from the share of time
+    that the system is full unless arrivals are Poisson, for which MMCK is quicker.
     """
 
     arrival: Interarrival

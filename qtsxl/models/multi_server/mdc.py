@@ -34,9 +34,8 @@ def poisson_span(mean: float) -> np.ndarray:
     errata=("Where Shortle §7.3 takes the service time b as the unit of time, the arrival rate becomes λ·b, not λ/b.",),
 )
 class MDC(Queue):
-    """Customers arrive at random and share one unlimited line in front of c servers, and every service takes
-    exactly the same time, as with machines or timed appointments. Waits are roughly half those of MMC, whose
-    service times vary.
+    """Customers arrive at random and share one unlimited line in front of c servers, and every service takes exactly
+    the same time, as with machines on a fixed cycle. Waits are roughly half those of MMC, whose service times vary.
     """
 
     lam: ArrivalRate

@@ -1,4 +1,4 @@
-from qtsxl.core import STATES, WAITS, Model, QueueError, SpecialCase, WhatIf, cached, model
+from qtsxl.core import STATES, WAITS, Beside, Model, QueueError, SpecialCase, WhatIf, cached, model
 from qtsxl.distributions import Exponential
 from qtsxl.distributions.kinds import ServiceTime
 from qtsxl.models.kinds import ArrivalRate, Servers
@@ -16,7 +16,12 @@ from qtsxl.models.single_server.mg1 import MG1
     measures="Means, Waits, States",
     like=PHPHC,
     example={"lam": 2.1, "service": "erlang(k=2, mean=1)", "c": 3, "t": 0.5},
-    views=(STATES, WAITS, WhatIf("What if there are more servers", "WQ; PWAIT; RHO", vary="c", start="{c}")),
+    views=(
+        STATES,
+        WAITS,
+        WhatIf("What if there are more servers", "WQ; PWAIT; RHO", vary="c", start="{c}"),
+        Beside("WQ", "With exponential service of the same mean", "MMC_WQ({lam}, 1/DIST_MEAN({service}), {c})"),
+    ),
     limits="Those of the model that solves it: MG1 for one server, MDC for constant service, and otherwise PHPHC.",
 )
 class MGC(SpecialCase):

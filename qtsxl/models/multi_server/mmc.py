@@ -1,9 +1,10 @@
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 import scipy
 
-from qtsxl.core import STATES, WAITS, WhatIf, cached, measure, model
+from qtsxl.core import STATES, WAITS, WhatIf, cached, like, measure, model
 from qtsxl.core.units import RATE, SERVERS
 from qtsxl.models.kinds import ArrivalRate, Count, Level, Servers, ServiceRate, Target, Time, WaitTarget
 from qtsxl.models.queue import Queue, is_stable, require_stable
@@ -11,6 +12,10 @@ from qtsxl.models.targets import fewest_servers
 from qtsxl.numerics import poisson
 from qtsxl.numerics.erlang import erlang_c
 from qtsxl.numerics.roots import find_root, quantile_of
+
+ShareInTime = Annotated[float, like(Target, "Target: share served in time")]
+AcceptableWait = Annotated[float, like(Time, "Target: served within")]
+ShareWaiting = Annotated[float, like(Target, "Target: share who have to wait")]
 
 # How far a design is from its target; it meets the target at 0 or less.
 Shortfall = Callable[["MMC"], float]
@@ -33,9 +38,9 @@ Shortfall = Callable[["MMC"], float]
     errata=("Shortle's formula for W(t) reads 0/0 when c − λ/μ = 1, as in Example 3.4; this gives its limit.",),
 )
 class MMC(Queue):
-    """Customers arrive at random and share one unlimited line in front of c identical servers, whose service
-    times are exponential. This is the Erlang C model of call centres. If the room is limited use MMCK, and if
-    people give up waiting use ERLANGA.
+    """Customers arrive at random and share one unlimited line in front of c identical servers. Service times are
+    exponential: mostly short, now and then long. This is the Erlang C model of call centres; it also finds the
+    servers needed for a target. If the room is limited use MMCK, and if people give up waiting use ERLANGA.
     """
 
     lam: ArrivalRate
@@ -137,7 +142,7 @@ class MMC(Queue):
         return self.LQ_VAR + self.load * (1 + self.PWAIT)
 
     @measure("Servers needed to serve a share p within t", "", SERVERS, drops="c")
-    def SERVERS_SL(self, p: Target, t: Time) -> int:
+    def SERVERS_SL(self, p: ShareInTime, t: AcceptableWait) -> int:
         """The fewest servers with which at least a fraction p of customers wait t or less."""
         return self._fewest_servers(lambda queue: queue.WQ_SF(t) - (1 - p))
 
@@ -147,22 +152,22 @@ class MMC(Queue):
         return self._fewest_servers(lambda queue: queue.WQ / w - 1)
 
     @measure("Servers needed so that only a share p wait", "", SERVERS, drops="c")
-    def SERVERS_PWAIT(self, p: Target) -> int:
+    def SERVERS_PWAIT(self, p: ShareWaiting) -> int:
         """The fewest servers with which at most a fraction p of customers have to wait."""
         return self._fewest_servers(lambda queue: queue.PWAIT / p - 1)
 
-    @measure("Most arrivals that leave a share p served within t", "", RATE, drops="lam")
-    def MAXLAM_SL(self, p: Target, t: Time) -> float:
+    @measure("Highest arrival rate that serves a share p within t", "", RATE, drops="lam")
+    def MAXLAM_SL(self, p: ShareInTime, t: AcceptableWait) -> float:
         """The largest arrival rate at which at least a fraction p of customers wait t or less."""
         return self._most_arrivals(lambda queue: queue.WQ_SF(t) - (1 - p))
 
-    @measure("Most arrivals for a mean wait of w", "", RATE, drops="lam")
+    @measure("Highest arrival rate for a mean wait of w", "", RATE, drops="lam")
     def MAXLAM_WQ(self, w: WaitTarget) -> float:
         """The largest arrival rate that keeps the mean wait at or below w."""
         return self._most_arrivals(lambda queue: queue.WQ - w)
 
-    @measure("Most arrivals so that only a share p wait", "", RATE, drops="lam")
-    def MAXLAM_PWAIT(self, p: Target) -> float:
+    @measure("Highest arrival rate at which only a share p wait", "", RATE, drops="lam")
+    def MAXLAM_PWAIT(self, p: ShareWaiting) -> float:
         """The largest arrival rate at which at most a fraction p of customers have to wait."""
         return self._most_arrivals(lambda queue: queue.PWAIT - p)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Curve, Model, Number, WhatIf, cached, measure, model, require_size
-from qtsxl.core.units import CUSTOMERS, MIXED, PROBABILITY, RATE, TIME, TIME_SQUARED
+from qtsxl.core.units import CUSTOMERS, MIXED, PLAIN, PROBABILITY, RATE, TIME, TIME_SQUARED
 from qtsxl.models.kinds import ArrivalRate, MomentOrder, Servers, ServiceRate, Time
 from qtsxl.models.multi_server.falls import Falls
 from qtsxl.models.queue import require_stable
@@ -15,7 +15,7 @@ from qtsxl.numerics.inversion import Inverse
 MAX_LEVELS = 100_000
 
 # fmt: off
-SpellLevel = Annotated[int, Number("Least number present", "k", CUSTOMERS,
+SpellLevel = Annotated[int, Number("Level: least number present", "k", CUSTOMERS,
     "The spell lasts while at least this many are present: 1 for any server busy, c for all of them.",
     low=1, high=10**9, whole=True)]
 TransformRate = Annotated[float, Number("Argument of the transform", "s", RATE, "A rate, such as of discounting.",
@@ -31,7 +31,7 @@ TransformRate = Annotated[float, Number("Argument of the transform", "s", RATE, 
     example={"lam": 6, "mu": 3, "c": 3, "level": 1, "t": 0.5},
     views=(
         Curve("Length of the spell", "CDF", stop="{MEAN} + 4*SQRT({VAR})"),
-        WhatIf("Spells with more present", "MEAN; WQ; PWAIT", vary="level", start="1"),
+        WhatIf("What if the level changes", "MEAN; WQ; PWAIT", vary="level", start="1"),
     ),
     limits=f"Up to {MAX_LEVELS:,} states between level and c, not counting those far above the load.",
     errata=("Omahen drops λ from the second moment in Lemma 1, and from π₂ in Theorem 3; this restores it.",),
@@ -93,7 +93,7 @@ class MMCBUSY(Model):
         """The fraction of spells that last t or less."""
         return t and self._cdf.at(t).value
 
-    @measure("Transform of the spell's length", "", PROBABILITY)
+    @measure("Transform of the spell's length", "", PLAIN)
     def LST(self, s: TransformRate) -> float:
         """The average of exp(−s × length): the chance that the spell ends before an event of rate s."""
         return self._falls.transform(s)

@@ -1,14 +1,20 @@
-from qtsxl.core import WhatIf, measure, model
+from typing import Annotated
+
+from qtsxl.core import WhatIf, like, measure, model
 from qtsxl.core.units import RATE, SERVERS
 from qtsxl.models.birth_death import likely_states
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate, Target
 from qtsxl.models.multi_server.mmck import MMCK
 from qtsxl.models.targets import TIE, fewest_servers
+from qtsxl.models.wording import ADMITTED, reworded
 from qtsxl.numerics.erlang import admitted_share, erlang_b
 from qtsxl.numerics.poisson import odds_below
 from qtsxl.numerics.roots import find_crossing
 
+ShareLost = Annotated[float, like(Target, "Target: share turned away")]
 
+
+@reworded(ADMITTED)
 @model(
     "M/M/c/c: several servers, no waiting (Erlang B)",
     source="Shortle §3.6; Kleinrock §3.7",
@@ -73,11 +79,11 @@ class MMCC(MMCK):
         return 0.0
 
     @measure("Servers needed to lose only a share p", "", SERVERS, drops="c")
-    def SERVERS_PBLOCK(self, p: Target) -> int:
+    def SERVERS_PBLOCK(self, p: ShareLost) -> int:
         """The fewest servers with which at most a fraction p of arrivals are turned away."""
         return fewest_servers(lambda c: erlang_b(c, self.load) <= p * TIE, self.load)
 
-    @measure("Most arrivals that lose only a share p", "", RATE, drops="lam")
-    def MAXLAM_PBLOCK(self, p: Target) -> float:
+    @measure("Highest arrival rate that loses only a share p", "", RATE, drops="lam")
+    def MAXLAM_PBLOCK(self, p: ShareLost) -> float:
         """The largest arrival rate at which at most a fraction p of arrivals are turned away."""
         return self.mu * find_crossing(lambda load: 1 / odds_below(self.c, load) - p / (1 - p), self.c)

@@ -4,7 +4,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.core import Compare, Curve, Model, QueueError, WhatIf, cached, like, measure, model, require_size
-from qtsxl.core.units import CUSTOMERS, PROBABILITY, TIME, TIME_SQUARED
+from qtsxl.core.units import CUSTOMERS, PLAIN, PROBABILITY, TIME, TIME_SQUARED
 from qtsxl.distributions import Distribution, arrivals_during
 from qtsxl.distributions.kinds import Duration
 from qtsxl.models.kinds import ArrivalRate, InitialCount, Servers, ServiceRate, Time
@@ -31,7 +31,7 @@ Absence = Annotated[
     views=(
         Curve("Time until the system is empty", "CDF", stop="{MEAN} + 4*SQRT({VAR})"),
         Compare("Mean wait, by when the customer arrives", "WQ_DELAY; WQ_FULL; WQ_DRAIN; WQ"),
-        WhatIf("What if there are more servers", "FULL_MEAN; WQ; MEAN", vary="c", start="{c}"),
+        WhatIf("What if there are more servers", "FULL_MEAN; WQ; MEAN", vary="c", start="{c}", plots="FULL_MEAN; WQ"),
     ),
     limits=f"Up to {MAX_SERVERS:,} servers; for CDF, about 1,000 unless the delay is constant. CDF is good to 1e-7.",
     errata=(
@@ -124,7 +124,7 @@ class MMCDELAY(Model):
         """The chance that the servers are back, and the system has emptied, by time t."""
         return self._length.cdf(t)
 
-    @measure("Transform of the cycle's length", "", PROBABILITY)
+    @measure("Transform of the cycle's length", "", PLAIN)
     def LST(self, s: TransformRate) -> float:
         """The average of exp(−s × length): the chance that the cycle ends before an event of rate s."""
         return self._length.transform(s) if s else 1.0

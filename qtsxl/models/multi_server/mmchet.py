@@ -91,8 +91,8 @@ class Staying:
 )
 class MMCHET(Counted, Waiting):
     """Customers arrive at random and share one line in front of exponential servers that differ in speed, such as
-    experts and trainees. An arrival takes the fastest free server. Under move, jobs shift to a faster server when it
-    frees up; under stay they do not. If all are equally fast, use MMC.
+    experts and trainees. An arrival takes the fastest free server. When a faster one frees up, a job in service may
+    shift to it (move) or finish where it began (stay). If all are equally fast, use MMC.
     """
 
     lam: ArrivalRate

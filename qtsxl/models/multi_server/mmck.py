@@ -6,17 +6,19 @@ from qtsxl.models.birth_death import STATE_LIMIT, SharedLine, likely_states, req
 from qtsxl.models.kinds import ArrivalRate, Capacity, Level, Servers, ServiceRate, Time
 from qtsxl.models.multi_server.mmc import MMC
 from qtsxl.models.queue import require_stable
+from qtsxl.models.wording import ADMITTED, reworded
 from qtsxl.numerics.counts import Counts
 
 MEASURES = "Means, PBLOCK, LAMEFF, Waits, States, Tails, QN, LQ_VAR"
 
 
+@reworded(ADMITTED)
 @model(
     "M/M/c/K: several servers, limited room",
     source="Shortle §3.5",
     rank=2,
     measures=MEASURES,
-    example={"lam": 60, "mu": 10, "c": 3, "k": 7, "t": 0.1, "n": 5},
+    example={"lam": 25, "mu": 10, "c": 3, "k": 7, "t": 0.1, "n": 5},
     views=(
         likely_states(most="{k}"),
         WAITS,
@@ -29,9 +31,9 @@ MEASURES = "Means, PBLOCK, LAMEFF, Waits, States, Tails, QN, LQ_VAR"
     ),
 )
 class MMCK(SharedLine):
-    """Customers arrive at random at c identical servers with exponential service times, and there is room for k
-    in all, those in service included. Whoever finds it full is lost, so any load has a steady state. Waits are
-    those of the customers who get in. With no waiting room use MMCC, and if people give up waiting use ERLANGA.
+    """Customers arrive at random at c identical servers with exponential service times, and there is room for K in
+    all, those in service included. Whoever finds it full is lost, so the queue settles at any load. Waits are those
+    of the customers who get in. With no waiting room use MMCC, and if people give up waiting use ERLANGA.
     """
 
     lam: ArrivalRate

@@ -11,12 +11,17 @@ from qtsxl.distributions.kinds import Duration
 from qtsxl.models.kinds import ArrivalRate, Count, Servers, ServiceRate
 from qtsxl.models.multi_server.overrun import Overrun, working_rate
 from qtsxl.models.multi_server.paused_wait import PausedWait
-from qtsxl.models.multi_server.switched import MAX_SERVERS, Switched
+from qtsxl.models.multi_server.switched import MAX_SERVERS, NEVER_OFF, Switched
 from qtsxl.models.waits import Delay, FromTail
 
 MAX_STATE = 250_000
 _LIMITS = f"Up to {MAX_SERVERS:,} servers, and PN for n up to {MAX_STATE:,}."
-_VIEWS = (STATES, WAITS, WhatIf("What if there are more servers", "WQ; PWAIT; POFF", vary="c", start="{c}"))
+_VIEWS = (
+    STATES,
+    WAITS,
+    WhatIf("What if there are more servers", "WQ; PWAIT; POFF", vary="c", start="{c}"),
+    NEVER_OFF,
+)
 
 # fmt: off
 Pause = Annotated[Distribution, like(Duration, "Length of a pause", positive=True, finite=True,
@@ -101,9 +106,10 @@ class Delayed(Switched):
     limits=_LIMITS,
 )
 class MMCPAUSE(Delayed):
-    """An M/M/c queue whose servers all leave for a pause, such as upkeep or other work, whenever it empties. Pauses
-    repeat until one ends with somebody present; whoever arrives meanwhile waits. If the first arrival is what starts
-    the delay, use MMCSETUP. For one server with any service time, use MG1VAC.
+    """An M/M/c queue (random arrivals, c servers, exponential service times) whose servers all leave for a pause,
+    such as upkeep or other work, whenever it empties. Pauses repeat until one ends with somebody present; whoever
+    arrives meanwhile waits. If the first arrival is what starts the delay, use MMCSETUP. For one server with any
+    service time, use MG1VAC.
     """
 
     lam: ArrivalRate
@@ -123,9 +129,9 @@ class MMCPAUSE(Delayed):
     errata=("Omahen's first line for the mean of the full part lacks the minus before (c − 2).",),
 )
 class MMCSETUP(Delayed):
-    """An M/M/c queue that shuts down whenever it empties, as machines do to save power. The next arrival starts one
-    warm-up for all the servers, and nobody is served until it ends. If the servers come back in their own time, use
-    MMCPAUSE; if they wait for a number of jobs, use MMCSTART.
+    """An M/M/c queue (random arrivals, c servers, exponential service times) that shuts down whenever it empties, as
+    machines do to save power. The next arrival starts one warm-up for all the servers, and nobody is served until it
+    ends. If the servers come back in their own time, use MMCPAUSE; if they wait for a number of jobs, use MMCSTART.
     """
 
     lam: ArrivalRate

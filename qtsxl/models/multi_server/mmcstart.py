@@ -7,7 +7,7 @@ import numpy as np
 from qtsxl.core import STATES, WAITS, Number, WhatIf, cached, measure, model, require_size
 from qtsxl.core.units import CUSTOMERS
 from qtsxl.models.kinds import ArrivalRate, Level, Servers, ServiceRate
-from qtsxl.models.multi_server.switched import MAX_SERVERS, Switched
+from qtsxl.models.multi_server.switched import MAX_SERVERS, NEVER_OFF, Switched
 from qtsxl.models.queue import Counted
 from qtsxl.models.waits import Delay, FromTail
 from qtsxl.numerics import series
@@ -30,13 +30,18 @@ Threshold = Annotated[int, Number("Jobs needed to start", "N", CUSTOMERS,
     rank=17,
     measures="Means, POFF, CYCLE_MEAN, Waits, States",
     example={"lam": 6, "mu": 3, "c": 3, "threshold": 3, "t": 0.5},
-    views=(STATES, WAITS, WhatIf("What if the threshold changes", "WQ; CYCLE_MEAN; POFF", vary="threshold", start="1")),
+    views=(
+        STATES,
+        WAITS,
+        WhatIf("What if the threshold changes", "WQ; CYCLE_MEAN; POFF", vary="threshold", start="1", plots="WQ"),
+        NEVER_OFF,
+    ),
     limits=f"Up to {MAX_SERVERS:,} servers, and a threshold of {MAX_THRESHOLD:,}.",
 )
 class MMCSTART(Counted, Switched):
-    """An M/M/c queue that shuts down whenever it empties, and starts again only when a set number of jobs have
-    gathered. A higher threshold means fewer start-ups, but longer waits. For one server with any service time, and
-    the cheapest threshold, use MG1N.
+    """An M/M/c queue (random arrivals, c servers, exponential service times) that shuts down whenever it empties, and
+    starts again only when a set number of jobs have gathered. A higher threshold means fewer start-ups, but longer
+    waits. For one server with any service time, and the cheapest threshold, use MG1N.
     """
 
     lam: ArrivalRate

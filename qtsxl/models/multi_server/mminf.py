@@ -13,8 +13,8 @@ from qtsxl.numerics.roots import first_whole
 
 # fmt: off
 Stock = Annotated[int, Number("Base stock", "S", PLAIN, "Units on the shelf plus units on order.", whole=True)]
-Holding = Annotated[float, Number("Holding cost", "h", COST_RATE, "Per unit on the shelf, per unit time.")]
-Penalty = Annotated[float, Number("Shortage cost", "p", COST, "Per demand that finds the shelf empty.")]
+Holding = Annotated[float, Number("Holding cost, one unit", "h", COST_RATE, "Per unit on the shelf, per unit time.")]
+Penalty = Annotated[float, Number("Cost of one shortage", "p", COST, "Per demand that finds the shelf empty.")]
 # fmt: on
 
 
@@ -72,7 +72,7 @@ class MMINF(Queue):
     def W_INV(self, p: Level) -> float:
         return -np.log1p(-p) / self.mu
 
-    @measure("Cost of a base stock s", "", COST_RATE)
+    @measure("Cost of a base stock S", "", COST_RATE)
     def STOCK_COST(self, s: Stock, h: Holding, p: Penalty) -> float:
         """The cost per unit time of reordering one for one: h for each unit on the shelf, p for each shortage."""
         on_shelf = (s - self.L) * poisson.below(s, self.L) + s * self.PN(s)

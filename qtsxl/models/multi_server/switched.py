@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from qtsxl.core import cached, measure, require_size
+from qtsxl.core import Beside, cached, measure, require_size
 from qtsxl.core.units import PROBABILITY
 from qtsxl.models.queue import require_stable
 from qtsxl.models.waits import Waiting
 
 MAX_SERVERS = 100_000
 _HUGE = 2.0**500
+NEVER_OFF = Beside("WQ", "If the servers were never off", "MMC_WQ({lam}, {mu}, {c})")
 
 
 class Switched(Waiting):

@@ -15,7 +15,7 @@ SlowRate = Annotated[float, like(ServiceRate, "Slow service rate", "μ1",
     help="Customers that one busy server finishes per unit time while the queue is short.")]
 FastRate = Annotated[float, like(ServiceRate, "Fast service rate", "μ2",
     help="Customers that one busy server finishes per unit time while the queue is long.")]
-Threshold = Annotated[int, Number("Threshold", "", CUSTOMERS,
+Threshold = Annotated[int, Number("Threshold: fast from this many present", "", CUSTOMERS,
     "The number present, those in service included, from which the fast rate applies.", low=1, whole=True)]
 SlowCost = Annotated[float, Number("Cost of running slow", "C1", COST_RATE, "Per unit time.")]
 FastCost = Annotated[float, Number("Cost of running fast", "C2", COST_RATE, "Per unit time.")]
@@ -36,7 +36,7 @@ def require_fast_enough(lam: float, mu2: float, c: int = 1) -> None:
     rank=9,
     measures="Means, PSLOW, PFAST, COST, States, Tails",
     example={"lam": 2, "mu1": 1.5, "mu2": 3, "threshold": 2, "cost1": 15, "cost2": 24},
-    views=(likely_states(), WhatIf("What if the threshold changes", "W; PSLOW; PFAST", vary="threshold")),
+    views=(likely_states(), WhatIf("What if the threshold changes", "W; PSLOW; PFAST; COST", vary="threshold")),
     limits=f"The threshold, and the number present, may reach about {MAX_STATES:,}.",
 )
 class TWOSPEED(BirthDeath):

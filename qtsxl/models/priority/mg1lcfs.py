@@ -75,16 +75,16 @@ class _Wait(RandomTime):
     example={"lam": 0.7, "service": "erlang(k=2, mean=1)", "t": 3},
     views=(
         Curve(WAITS.title, WAITS.shows, stop="{W_INV(0.98)}"),
-        Curve("The wait that a share p stay within", "WQ_INV", start="0.5", stop="0.99"),
+        Curve("Percentiles of the wait", "WQ_INV", start="0.5", stop="0.99"),
         Beside("WQ_VAR", "First come first served", "MG1_WQ_VAR({lam}, {service})"),
     ),
     limits=ACCURACY,
     errata=("Shortle's (7.28) can exceed 1: its Poisson factor belongs outside the integral, as it is here.",),
 )
 class MG1LCFS(GeneralService):
-    """An M/G/1 queue whose server, on finishing a customer, takes the one who arrived last, as from the top of a
-    pile. A service is never interrupted. The mean wait is the same as in MG1, but it is shared far less evenly:
-    most wait less, and a few wait very much longer.
+    """An M/G/1 queue (random arrivals, one server, any service time) whose server, on finishing a customer, takes the
+    one who arrived last, as from the top of a pile. A service is never interrupted. The mean wait is the same as in
+    MG1, but it is shared far less evenly: most wait less, and a few wait very much longer.
     """
 
     lam: ArrivalRate

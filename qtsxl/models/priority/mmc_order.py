@@ -3,7 +3,7 @@
 While all servers are busy the queue is that of M/M/1 at their joint rate, so only the chance of waiting depends on c.
 """
 
-from qtsxl.core import WAITS, Beside, WhatIf, cached, measure, model
+from qtsxl.core import WAITS, Beside, Curve, WhatIf, cached, measure, model
 from qtsxl.models.kinds import ArrivalRate, Servers, ServiceRate
 from qtsxl.models.multi_server.mmc import MMC
 from qtsxl.models.waits import Delay, Waiting
@@ -11,7 +11,7 @@ from qtsxl.numerics import mm1_spectrum
 from qtsxl.numerics.exponential_mixture import ExponentialMixture
 
 _VIEWS = (
-    WAITS,
+    Curve(WAITS.title, WAITS.shows, stop="{W_INV(0.99)}"),
     WhatIf("What if there are more servers", "WQ_INV(0.99); WQ; PWAIT", vary="c", start="{c}"),
     Beside("WQ_VAR", "In order of arrival", "MMC_WQ_VAR({lam}, {mu}, {c})"),
 )
@@ -65,9 +65,9 @@ class Reordered(Waiting):
     errata=("Omahen's transform of the wait has γ in its denominator where η belongs.",),
 )
 class MMCLCFS(Reordered):
-    """An M/M/c queue in which a free server takes the newest arrival, as from the top of a pile; nobody is
-    interrupted. The means are those of MMC, but waits vary far more: most are short, and a few are very long. For
-    one server with any service time, use MG1LCFS.
+    """An M/M/c queue (random arrivals, c servers, exponential service times) in which a free server takes the newest
+    arrival, as from the top of a pile; nobody is interrupted. The means are those of MMC, but waits vary far more:
+    most are short, and a few are very long. For one server with any service time, use MG1LCFS.
     """
 
     lam: ArrivalRate
@@ -88,9 +88,9 @@ class MMCLCFS(Reordered):
     views=_VIEWS,
 )
 class MMCRSS(Reordered):
-    """An M/M/c queue in which a free server picks any waiting customer with equal chance, as at a crowded bar. The
-    means are those of MMC. Waits vary more than in order of arrival, and less than when the newest goes first
-    (MMCLCFS).
+    """An M/M/c queue (random arrivals, c servers, exponential service times) in which a free server picks any waiting
+    customer with equal chance, as at a crowded bar. The means are those of MMC. Waits vary more than in order of
+    arrival, and less than when the newest goes first (MMCLCFS).
     """
 
     lam: ArrivalRate

@@ -45,15 +45,15 @@ def _log(root: float, gap: float) -> float:
     measures="LOAD, TYPE, ROOT, LIMIT, ARRIVALS_PN, PNEVER, MATRIX",
     example={"lam": 0.8, "service": "erlang(k=2, mean=1)", "MATRIX.n": 6},
     views=(
-        Curve("Arrivals in a service, and the number left behind", "ARRIVALS_PN; LIMIT", stop="20"),
+        Curve("Arrivals in a service, and the number left behind", "ARRIVALS_PN; LIMIT", stop="15"),
         WhatIf("What if the arrival rate changes", "ROOT; LOAD", vary="lam", stop="3*{lam}", plots="ROOT"),
     ),
     limits=f"MATRIX has up to 1,000 rows. {STATE_LIMIT.replace('PN', 'LIMIT')}",
 )
 class MG1CHAIN(Model):
-    """The number of customers that each departure from an M/G/1 queue leaves behind is a Markov chain. This gives
-    its transition matrix, says whether it settles down, and gives its limit if it does, or the chance that the
-    queue never empties if it does not. For waits and means use MG1.
+    """The number of customers that each departure from an M/G/1 queue leaves behind is a Markov chain. This gives its
+    transition matrix, says whether it settles down (is positive recurrent), and gives its limit if it does, or the
+    chance that the queue never empties if it does not. For waits and means use MG1.
     """
 
     lam: ArrivalRate
@@ -119,15 +119,15 @@ class MG1CHAIN(Model):
     measures="LOAD, TYPE, ROOT, LIMIT, SERVICES_PN, PNEVER, MATRIX",
     example={"arrival": "erlang(k=3, mean=1)", "mu": 1.25, "MATRIX.n": 6},
     views=(
-        Curve("Services in a gap, and the number found", "SERVICES_PN; LIMIT", stop="20"),
+        Curve("Services in a gap, and the number found", "SERVICES_PN; LIMIT", stop="15"),
         WhatIf("What if the service rate changes", "ROOT; LOAD", vary="mu", plots="ROOT"),
     ),
     limits=f"MATRIX has up to 1,000 rows. {STATE_LIMIT.replace('PN', 'PNEVER').replace('n =', 'j =')}",
 )
 class GM1CHAIN(Model):
-    """The number of customers that each arrival to a G/M/1 queue finds is a Markov chain. This gives its
-    transition matrix, says whether it settles down, and gives its limit if it does, or the chance that nobody
-    finds the system empty again if it does not. For waits and means use GM1.
+    """The number of customers that each arrival to a G/M/1 queue finds is a Markov chain. This gives its transition
+    matrix, says whether it settles down (is positive recurrent), and gives its limit if it does, or the chance that
+    nobody finds the system empty again if it does not. For waits and means use GM1.
     """
 
     arrival: Annotated[Distribution, like(Interarrival, finite=False)]

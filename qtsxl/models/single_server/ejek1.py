@@ -5,7 +5,8 @@ import numpy as np
 from qtsxl.core import STATES, WAITS, Block, QueueError, SpecialCase, WhatIf, cached, like, measure, model, require_size
 from qtsxl.distributions import Erlang
 from qtsxl.models.kinds import ArrivalRate, ServiceRate
-from qtsxl.models.queue import Queue, require_stable
+from qtsxl.models.queue import Queue
+from qtsxl.models.single_server.capacity import require_keeping_up
 from qtsxl.models.single_server.erlang_stages import EKM1, MEK1, ArrivalStages, ServiceStages
 from qtsxl.models.single_server.gph1 import GPH1, PART, ROOT
 from qtsxl.models.single_server.phase_ladder import MAX_PHASES
@@ -42,7 +43,7 @@ class EJEK1(SpecialCase):
     service_stages: ServiceStages
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu)
+        require_keeping_up(self.lam, self.mu, "PHPHC", "QUEUE")
         if self.arrival_stages > 1:
             way_out = "use fewer, or GG1 with constant service"
             require_size(self.service_stages, MAX_PHASES, "stages of service", way_out)

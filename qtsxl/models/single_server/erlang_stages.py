@@ -11,7 +11,8 @@ from qtsxl.models.birth_death import MixtureWaits
 from qtsxl.models.bulk.batch_chain import BatchChain
 from qtsxl.models.bulk.batch_root import BatchRoot
 from qtsxl.models.kinds import ArrivalRate, Count, ServiceRate
-from qtsxl.models.queue import Counted, require_stable
+from qtsxl.models.queue import Counted
+from qtsxl.models.single_server.capacity import require_keeping_up
 from qtsxl.numerics.counts import Counts
 from qtsxl.numerics.erlang_mixture import ErlangMixture
 
@@ -26,7 +27,7 @@ class StagedQueue(MixtureWaits):
     mu: float
 
     def check(self) -> None:
-        require_stable(self.lam, self.mu)
+        require_keeping_up(self.lam, self.mu, "PHPHC", "QUEUE")
 
     @property
     def mean_service(self) -> float:
@@ -38,14 +39,14 @@ class StagedQueue(MixtureWaits):
     source="Shortle §4.3.3; Kleinrock §4.3",
     rank=5,
     measures="Means, Waits, States",
-    example={"lam": 4 / 15, "mu": 0.4, "stages": 4, "t": 5},
+    example={"lam": 0.3, "mu": 0.4, "stages": 4, "t": 5},
     views=(STATES, WAITS, WhatIf("What if service is more regular", "WQ; W", vary="stages", start="1")),
     limits="Means and variances for any number of stages; distributions for up to about 10,000.",
 )
 class MEK1(StagedQueue):
-    """Customers arrive at random at one server. A service is k exponential stages in a row, which together take
-    1/mu on average, so it is more regular than in MM1. With very many stages it is nearly constant, as in MD1. For
-    any other service times use MG1.
+    """Customers arrive at random at one server. A service is k exponential stages in a row, which together take 1/μ
+    on average, so it is more regular than in MM1. With very many stages it is nearly constant, as in MD1. For any
+    other service times use MG1.
     """
 
     lam: ArrivalRate
@@ -110,14 +111,14 @@ class MEK1(StagedQueue):
     source="Shortle §4.3.4; Kleinrock §4.4",
     rank=6,
     measures="Means, Waits, States, QN, ROOT",
-    example={"lam": 2, "mu": 2.4, "stages": 2},
+    example={"lam": 2, "mu": 2.5, "stages": 3},
     views=(STATES, WAITS, WhatIf("What if arrivals are more regular", "WQ; PWAIT", vary="stages", start="1")),
     errata=("Shortle's Example 4.10 works from a rounded root, so its 3.81 and 2.98 are a little low.",),
 )
 class EKM1(Counted, StagedQueue):
-    """The gap between arrivals is k exponential stages in a row, which together take 1/lam on average, as when
-    every kth customer of a random stream is sent here. Arrivals are then more regular than in MM1, and waits
-    shorter. One server has exponential service times. For any other gaps use GM1.
+    """The gap between arrivals is k exponential stages in a row, which together take 1/λ on average, as when every
+    kth customer of a random stream is sent here. Arrivals are then more regular than in MM1, and waits shorter. One
+    server has exponential service times. For any other gaps use GM1.
     """
 
     lam: ArrivalRate

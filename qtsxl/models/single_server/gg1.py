@@ -126,14 +126,14 @@ class GG1(Renewal):
     example={"arrival": "hyperexp(probs=[0.3, 0.7], means=[4, 1])", "service": "erlang(k=3, mean=1.2)"},
     views=(
         Curve("Length of an idle period", "IDLE_CDF", stop="{IDLE_MEAN} + 4*SQRT({IDLE_VAR})"),
-        Curve("Mean wait of each customer, from an empty start", "WQ_NTH", stop="60"),
+        Curve("Mean wait of each customer, from an empty start", "WQ_NTH", stop="50", style="line"),
     ),
     limits=f"As GG1. WQ_NTH is good to 1e-4, and usually to 1e-7, for n up to {MAX_CUSTOMER:,}.",
 )
 class GG1IDLE(Model):
-    """One server, with gaps between arrivals and services of any distribution, seen from the server's side: how
-    often it falls idle and for how long, and how regular the departures are. WQ_NTH shows waits building up from an
-    empty start, and alone holds at any load. For the long-run waits use GG1.
+    """One server, with gaps between arrivals and services of any distribution, seen from the server's side: how often
+    it falls idle and for how long, and how regular the departures are. It also shows waits building up from an empty
+    start, the one result that holds at any load. For the long-run waits use GG1.
     """
 
     arrival: Interarrival

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from qtsxl.core import WAITS, WhatIf, cached, like, measure, model
+from qtsxl.core import WAITS, Beside, WhatIf, cached, like, measure, model
 from qtsxl.core.units import PROBABILITY
 from qtsxl.distributions import Constant, Distribution
 from qtsxl.distributions.kinds import Interarrival
@@ -24,6 +24,7 @@ _NEVER = 1e6
         FOUND,
         WAITS,
         WhatIf("What if service gets faster", "WQ; PWAIT; RHO", vary="mu", start="{mu}", stop="2*{mu}"),
+        Beside("WQ", "With random arrivals at the same rate", "MM1_WQ(1/DIST_MEAN({arrival}), {mu})"),
     ),
     limits="SERVICES_PN takes n up to a million.",
     errata=(
@@ -33,8 +34,8 @@ _NEVER = 1e6
 )
 class GM1(GMC):
     """Customers arrive at independent gaps of any distribution, and one server takes an exponential time over each.
-    Regular arrivals wait less than random ones at the same load, and bursty ones wait more. What arrivals find (QN)
-    differs from the average over time (PN). For other service times use GPH1 or GG1.
+    Regular arrivals wait less than random ones at the same load, and bursty ones wait more. What arrivals find
+    differs from the average over time. For other service times use GPH1 or GG1.
     """
 
     arrival: Interarrival
@@ -59,11 +60,12 @@ class GM1(GMC):
     source="Shortle §6.3.1",
     rank=23,
     measures=_MEASURES,
-    example={"lam": 0.9, "mu": 1, "t": 5},
+    example={"lam": 4, "mu": 5, "t": 0.5},
     views=(
         FOUND,
         WAITS,
         WhatIf("What if arrivals come closer", "WQ; PWAIT", vary="lam", start="{mu}/2", stop="0.95*{mu}"),
+        Beside("WQ", "With random arrivals at the same rate", "MM1_WQ({lam}, {mu})"),
     ),
     limits="SERVICES_PN takes n up to a million.",
 )

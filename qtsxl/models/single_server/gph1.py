@@ -15,7 +15,7 @@ from qtsxl.numerics.qbd import MatrixGeometric
 _MEASURES = "Means, Waits, States, QN, L_ARRIVAL"
 _LIMITS = f"Up to {MAX_PHASES} stages of service. The relative error is about 1e-15/(1 − ρ)."
 ROOT = Axis("root")
-PART = Axis("part (real, imaginary)", room=2)
+PART = Axis("real, imaginary", room=2)
 
 
 @model(
@@ -101,7 +101,7 @@ Stages = Annotated[int, Number("Stages of service", "k", PLAIN,
     source="Shortle §7.1",
     rank=26,
     measures=f"{_MEASURES}, ROOTS",
-    example={"arrival": "erlang(k=3, mean=1)", "mu": 4 / 3, "stages": 3},
+    example={"arrival": "uniform(low=1, high=4)", "mu": 0.5, "stages": 3},
     views=(FOUND, WAITS, WhatIf("What if service gets more regular", "WQ; PWAIT", vary="stages", start="1")),
     limits=_LIMITS,
     errata=("The wait decays at the rates stages·mu·(1 − root); Shortle's Example 7.1 leaves out the stages.",),

@@ -98,8 +98,14 @@ class MG1PK(Queue):
     rank=8,
     measures="""Means, Waits, States, RESIDUAL_MEAN, WQ_MOMENT, W_MOMENT, ARRIVALS_PN,
         BUSY_MEAN, BUSY_VAR, BUSY_CDF, BUSY_SERVED, DEPART_CDF, DEPART_SCV""",
-    example={"lam": 0.7, "service": "erlang(k=2, mean=1)", "t": 3},
-    views=(STATES, WAITS, MORE_ARRIVALS),
+    example={"lam": 0.2, "service": "erlang(k=2, mean=4)", "t": 10},
+    views=(
+        STATES,
+        WAITS,
+        MORE_ARRIVALS,
+        Beside("WQ", "With constant service of the same mean", "MD1_WQ({lam}, 1/DIST_MEAN({service}))"),
+        Beside("WQ", "With exponential service of the same mean", "MM1_WQ({lam}, 1/DIST_MEAN({service}))"),
+    ),
     limits=f"{ACCURACY} {STATE_LIMIT}",
     errata=(
         "Shortle's Example 6.5 prints 14.50 for the second factorial moment of the number present; it is 14.51.",

@@ -9,6 +9,7 @@ from qtsxl.distributions.kinds import Duration, ServiceTime
 from qtsxl.models.kinds import ArrivalRate, Time
 from qtsxl.models.queue import Queue
 from qtsxl.models.single_server.workload import Workload
+from qtsxl.models.wording import reworded
 
 _FEWEST_CELLS, _MOST_CELLS = 128, 2**15
 _MOST_ARRIVALS = 5000
@@ -20,6 +21,7 @@ Patience = Annotated[Distribution, like(Duration, "Longest wait accepted", "P",
 # fmt: on
 
 
+@reworded({"PBLOCK": "Share who balk", "LAMEFF": "Rate of arrivals who join"})
 @model(
     "M/G/1 where customers balk at a long wait",
     source="Shortle Example 6.8",
@@ -34,9 +36,10 @@ Patience = Annotated[Distribution, like(Duration, "Longest wait accepted", "P",
     "arrive within one customer's patience at an overloaded server, is refused.",
 )
 class MG1BALK(Queue):
-    """An M/G/1 queue in which each arrival is told the wait ahead, and leaves at once if it is longer than that
-    customer will accept. Long waits turn people away, so any load is allowed. Waits are those of the customers who
-    join. If people judge by the length of the line use BALK, and if they give up after waiting, ERLANGA.
+    """An M/G/1 queue (random arrivals, one server, any service time) in which each arrival is told the wait ahead,
+    and balks, or leaves at once, if it is longer than that customer will accept. Long waits turn people away, so any
+    load is allowed. Waits are those of the customers who join. If people judge by the length of the line use BALK,
+    and if they give up after waiting, ERLANGA.
     """
 
     lam: ArrivalRate

@@ -28,10 +28,12 @@ Discount = Annotated[float, Number("Transform variable", "s", RATE, "A rate of d
     source="Kleinrock §5.8-5.11",
     rank=19,
     measures="MEAN, VAR, SERVED, SERVED_VAR, PEND, SERVED_PN, MOMENT, LST",
-    example={"lam": 0.7, "service": "erlang(k=2, mean=1)"},
+    example={"lam": 0.35, "service": "erlang(k=2, mean=2)"},
     views=(
-        Curve("Number served in a busy period", "SERVED_PN", start="1", stop="30"),
-        WhatIf("What if the arrival rate changes", "MEAN; SERVED", vary="lam"),
+        Curve("Number served in a busy period", "SERVED_PN", start="1", stop="20"),
+        WhatIf(
+            "What if the arrival rate changes", "MEAN; SERVED", vary="lam", start="0", stop="0.9/DIST_MEAN({service})"
+        ),
     ),
     limits="SERVED_PN reaches to n = 20,000. PEND, SERVED_PN and LST hold at any load; the rest need one below 1.",
 )
@@ -63,7 +65,7 @@ class MG1BUSY(Model):
             return own and first.var
         return self.lam * first.mean * (var + mean**2) + (own + self.lam * mean) ** 2 * first.var
 
-    @measure("Mean length", "", TIME)
+    @measure("Mean length of a busy period", "", TIME)
     def MEAN(self) -> float:
         """The average time from the start of the first service until the system is next empty."""
         return self._opening.mean / (self._period.spare if self.lam else 1)
@@ -115,7 +117,7 @@ class MG1BUSY(Model):
         slopes = np.arange(1, n + 1) * moment_series(first, unit, n + 1)[1:]
         return moment_of(slopes @ stretch[::-1] / n, unit / spare, n)
 
-    @measure("Transform of the length at s", "G*(s)", PROBABILITY)
+    @measure("Transform of the length at s", "G*(s)", PLAIN)
     def LST(self, s: Discount) -> float:
         """The Laplace-Stieltjes transform: the average of exp(−s·length), in which an endless period counts as 0."""
         lam, service = self.lam, self.service

@@ -30,9 +30,9 @@ from qtsxl.numerics import series
     limits=STATE_LIMIT,
 )
 class MG1FEEDBACK(Queue):
-    """An M/G/1 queue in which a finished service sometimes has to be done again, as when a part fails its
-    inspection: the customer then rejoins the end of the line. W and WQ add up all of a customer's passes. With
-    several stations use JACKSON or QNA.
+    """An M/G/1 queue (random arrivals, one server, any service time) in which a finished service sometimes has to be
+    done again, as when a part fails its inspection: the customer then rejoins the end of the line. The mean wait and
+    the mean time in the system add up all of a customer's passes. With several stations use JACKSON or QNA.
     """
 
     lam: ArrivalRate

@@ -8,10 +8,12 @@ from qtsxl.distributions import Distribution
 from qtsxl.distributions.kinds import ServiceTime
 from qtsxl.models.kinds import ArrivalRate, Population
 from qtsxl.models.queue import Queue
+from qtsxl.models.wording import MACHINES, REPAIR_SHOP, reworded
 
 _MOST_MACHINES = 100_000
 
 
+@reworded(REPAIR_SHOP, counting=MACHINES)
 @model(
     "Machine repair: one repairer, any repair time",
     source="Shortle §6.1.8",
@@ -25,9 +27,9 @@ _MOST_MACHINES = 100_000
     limits="Any load, and up to 100,000 machines.",
 )
 class MG1FS(Queue):
-    """Each of m machines runs for an exponential time, fails, and waits its turn with the one repairer. Repair
-    times may have any distribution. The customers are the machines that are down, so L is the mean number out of
-    action. For several repairers or spare machines, with exponential repairs, use REPAIR.
+    """Each of M machines runs for an exponential time, fails, and waits its turn with the one repairer. Repair times
+    may have any distribution. A machine is down from its failure to the end of its repair. For several repairers or
+    spare machines, with exponential repairs, use REPAIR.
     """
 
     lam: Annotated[
@@ -35,7 +37,7 @@ class MG1FS(Queue):
         like(ArrivalRate, "Failure rate, one machine", help="1 over the mean time that a machine runs before failing."),
     ]
     service: Annotated[Distribution, like(ServiceTime, "Repair time", help="The distribution of one repair's length.")]
-    m: Annotated[int, like(Population, "Machines", help="The number of machines, running or down.")]
+    m: Annotated[int, like(Population, "Machines", unit=MACHINES, help="The number of machines, running or down.")]
 
     def check(self) -> None:
         require_size(self.m, _MOST_MACHINES, "machines", "for so many, use MG1 with the total failure rate")

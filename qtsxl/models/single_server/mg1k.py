@@ -10,6 +10,7 @@ from qtsxl.models.queue import Counted, Queue, is_stable
 from qtsxl.models.renewal import arrival_root
 from qtsxl.models.single_server.general_service import are_few, arrivals_in, require_spare_time
 from qtsxl.models.single_server.mg1 import MG1
+from qtsxl.models.wording import ADMITTED, reworded
 from qtsxl.numerics import series
 from qtsxl.numerics.counts import Counts
 
@@ -77,6 +78,7 @@ class _Unlimited(MG1):
         return 0.0
 
 
+@reworded(ADMITTED)
 @model(
     "M/G/1/K: any service time, limited room",
     source="Shortle §6.1.7",
@@ -85,16 +87,16 @@ class _Unlimited(MG1):
     like=_Limited,
     example={"lam": 0.9, "service": "erlang(k=2, mean=1)", "k": 8},
     views=(
-        Curve("Number in the system", "PN; QN", stop="MIN({k}, {L} + 6*SQRT({L_VAR}))"),
+        Curve("Number in the system", "PN", stop="MIN({k}, {L} + 6*SQRT({L_VAR}))"),
         WhatIf("What if the room changes", "PBLOCK; WQ; RHO", vary="k", start="1"),
     ),
     limits="Any load. Room for up to a million, or 100,000 with heavy-tailed service; more only if it never fills.",
     errata=("Shortle §6.1.7 gives the mean number that a departure leaves; L here is the average over time.",),
 )
 class MG1K(SpecialCase):
-    """Customers arrive at random at one server whose service times may have any distribution. There is room for
-    only k, the one in service included, and whoever finds it full is lost. The queue cannot grow for ever, so any
-    load is allowed. With unlimited room use MG1.
+    """Customers arrive at random at one server whose service times may have any distribution. There is room for only
+    K, the one in service included, and whoever finds it full is lost. The queue cannot grow for ever, so any load is
+    allowed. With unlimited room use MG1.
     """
 
     lam: ArrivalRate

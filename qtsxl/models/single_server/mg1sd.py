@@ -38,9 +38,10 @@ _SPEED = Number(
     limits=f"Up to {_MOST_SPEEDS} speeds. {STATE_LIMIT} With eight or more different speeds it reaches less far.",
 )
 class MG1SD(Queue):
-    """An M/G/1 queue whose server picks a speed as each service starts, from the number then present, that
-    customer included, and keeps it to the end of the service. The last speed holds for all longer queues, and must
-    keep up with the arrivals. If the speed can change during a service, use BD.
+    """An M/G/1 queue (random arrivals, one server, any service time) whose server picks a speed as each service
+    starts, from the number then present, that customer included, and keeps it to the end of the service. A speed of 2
+    halves the service time. The last speed holds for all longer queues, and must keep up with the arrivals. If the
+    speed can change during a service, use BD.
     """
 
     lam: ArrivalRate

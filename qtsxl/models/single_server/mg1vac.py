@@ -25,7 +25,7 @@ from qtsxl.numerics import series
 # fmt: off
 Vacation = Annotated[Distribution, like(Duration, "Vacation or setup time", "V", finite=True,
     help="The distribution of the length of one vacation, or of the time needed to get ready.")]
-Policy = Annotated[str, Choice("When the system empties", options=("multiple", "single", "setup"),
+Policy = Annotated[str, Choice("Vacation policy", options=("multiple", "single", "setup"),
     help="multiple: vacations until somebody waits. single: one, then stand ready. setup: get ready at an arrival.")]
 FirstService = Annotated[Distribution, like(Duration, "First service time", "S0", finite=True,
     help="The distribution of the service time of a customer who arrives to an empty system.")]
@@ -37,15 +37,16 @@ FirstService = Annotated[Distribution, like(Duration, "First service time", "S0"
     source="Shortle §6.1.10",
     rank=13,
     measures="Means, PAWAY, Waits, States",
-    example={"lam": 0.6, "service": "erlang(k=2, mean=1)", "vacation": "exp(mean=2)", "t": 3},
+    example={"lam": 0.6, "service": "erlang(k=2, mean=1)", "vacation": "exp(mean=2)", "policy": "single", "t": 3},
     views=(STATES, WAITS, MORE_ARRIVALS, Beside("WQ", "If the server never left", "MG1_WQ({lam}, {service})")),
     limits=f"{ACCURACY} {STATE_LIMIT}",
     errata=("Shortle's (6.46) leaves out that the last of the multiple vacations must see an arrival.",),
 )
 class MG1VAC(GeneralService):
-    """An M/G/1 queue whose server leaves when there is nobody to serve: for a break, for other work, or to be
-    switched off. It may take vacations until it finds somebody waiting, take just one, or need a setup time when
-    the next customer comes. If it waits for a number of customers instead, use MG1N.
+    """An M/G/1 queue (random arrivals, one server, any service time) whose server leaves when there is nobody to
+    serve: for a break, for other work, or to be switched off. It may take vacations until it finds somebody waiting
+    (multiple), take just one (single), or need time to get ready when the next customer comes (setup). If it waits
+    for a number of customers instead, use MG1N.
     """
 
     lam: ArrivalRate
@@ -98,9 +99,9 @@ class MG1VAC(GeneralService):
     limits=f"{ACCURACY} {STATE_LIMIT}",
 )
 class MG1FIRST(GeneralService):
-    """An M/G/1 queue in which a customer who finds the system empty has a service time of another kind: longer
-    because the machine is cold, say, or shorter because everything lies ready. If getting ready should count as
-    waiting and not as service, use MG1VAC with the policy setup.
+    """An M/G/1 queue (random arrivals, one server, any service time) in which a customer who finds the system empty
+    has a service time of another kind: longer because the machine is cold, say, or shorter because everything lies
+    ready. If getting ready should count as waiting and not as service, use MG1VAC with the policy setup.
     """
 
     lam: ArrivalRate

@@ -3,6 +3,7 @@ import math
 from qtsxl.core import STATES, WAITS, WhatIf, measure, model
 from qtsxl.models.kinds import ArrivalRate, ServiceRate, Time
 from qtsxl.models.multi_server.mmc import MMC
+from qtsxl.models.single_server.capacity import require_keeping_up
 from qtsxl.numerics.mm1_spectrum import busy_period
 
 
@@ -13,22 +14,25 @@ from qtsxl.numerics.mm1_spectrum import busy_period
     measures="""Means, Waits, WQ_DELAYED, States, Tails, LQ_VAR, LQ_NONEMPTY,
         BUSY_MEAN, BUSY_VAR, BUSY_CDF, BUSY_SERVED, CYCLE_MEAN""",
     vectorised=" ".join(MMC.spec.vectorised) + ", BUSY_MEAN, BUSY_VAR, BUSY_SERVED",
-    example={"lam": 5, "mu": 6, "t": 0.75},
+    example={"lam": 8, "mu": 10, "t": 0.5},
     views=(
         STATES,
         WAITS,
-        WhatIf("What if arrivals change", "WQ; W; RHO", vary="lam", start="0.05*{mu}", stop="0.95*{mu}"),
+        WhatIf("What if arrivals change", "WQ; W; RHO", vary="lam", start="0", stop="0.95*{mu}"),
     ),
 )
 class MM1(MMC):
-    """The simplest queue: customers arrive at random and wait in an unlimited line for one server, whose service
-    times are exponential. It shows how sharply waits grow as the server nears full use. For several servers use
-    MMC, for limited room MM1K, and for other service times MG1.
+    """The simplest queue: customers arrive at random and wait in an unlimited line for one server. Service times are
+    exponential: mostly short, now and then long. The results are long-run averages, and show how sharply waits grow
+    as the server nears full use. For several servers use MMC, for limited room MM1K, and for other service times MG1.
     """
 
     lam: ArrivalRate
     mu: ServiceRate
     c = 1
+
+    def check(self) -> None:
+        require_keeping_up(self.lam, self.mu, "MMC", "MM1K")
 
     @measure
     def PWAIT(self) -> float:

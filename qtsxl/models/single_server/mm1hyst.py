@@ -11,9 +11,9 @@ from qtsxl.numerics.birth_death import MAX_STATES
 from qtsxl.numerics.counts import Counts
 
 # fmt: off
-Up = Annotated[int, Number("Speed up at", "", CUSTOMERS,
+Up = Annotated[int, Number("Speeds up when this many are present", "", CUSTOMERS,
     "The server turns fast when the number present rises to this.", low=1, whole=True)]
-Down = Annotated[int, Number("Slow down at", "", CUSTOMERS,
+Down = Annotated[int, Number("Slows down when this many are left", "", CUSTOMERS,
     "The server turns slow when the number present falls to this.", whole=True)]
 # fmt: on
 
@@ -23,10 +23,11 @@ Down = Annotated[int, Number("Slow down at", "", CUSTOMERS,
     source="Shortle §7.6.2",
     rank=4,
     measures="Means, PFAST, SWITCH_RATE, States",
-    example={"lam": 1, "mu1": 0.8, "mu2": 2, "up": 6, "down": 2},
+    example={"lam": 5, "mu1": 4, "mu2": 10, "up": 6, "down": 2},
     views=(
         STATES,
-        WhatIf("What if it speeds up later", "W; PFAST; SWITCH_RATE", vary="up", start="{down} + 1"),
+        WhatIf("Speeding up later means longer stays", "W; PFAST", vary="up", start="{down} + 1"),
+        WhatIf("Speeding up later means fewer switches", "SWITCH_RATE", vary="up", start="{down} + 1"),
     ),
     limits=f"The upper level may be up to {MAX_STATES:,}.",
 )

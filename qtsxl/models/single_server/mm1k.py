@@ -2,8 +2,10 @@ from qtsxl.core import WAITS, WhatIf, model
 from qtsxl.models.birth_death import STATE_LIMIT, likely_states
 from qtsxl.models.kinds import ArrivalRate, Capacity, ServiceRate
 from qtsxl.models.multi_server.mmck import MEASURES, MMCK
+from qtsxl.models.wording import ADMITTED, reworded
 
 
+@reworded(ADMITTED)
 @model(
     "M/M/1/K: one server, limited room",
     source="Shortle §3.5; Kleinrock §3.6; Cinlar",
@@ -14,9 +16,9 @@ from qtsxl.models.multi_server.mmck import MEASURES, MMCK
     limits=STATE_LIMIT,
 )
 class MM1K(MMCK):
-    """Customers arrive at random at one server with exponential service times, and there is room for k in all,
-    the one in service included. Whoever finds it full is lost, so any load has a steady state. Waits are those
-    of the customers who get in. For several servers use MMCK, and for other service times MG1K.
+    """Customers arrive at random at one server with exponential service times, and there is room for K in all, the
+    one in service included. Whoever finds it full is lost, so the queue settles at any load. Waits are those of the
+    customers who get in. For several servers use MMCK, and for other service times MG1K.
     """
 
     lam: ArrivalRate

@@ -25,14 +25,14 @@ Pressure = Annotated[float, Number("Response to pressure", "α", PLAIN,
     example={"lam": 3, "mu": 2, "alpha": 0.5},
     views=(
         likely_states(),
-        WhatIf("What if the response changes", "W; WQ; RHO", vary="alpha", start="0.25", stop="1.5"),
+        WhatIf("What if the server responds more or less", "W; WQ; RHO", vary="alpha", start="0.2", stop="1.3"),
     ),
     limits=STATE_LIMIT,
 )
 class SPEEDUP(BirthDeath):
     """Customers arrive at random at one server who works faster the more of them there are: at rate μ·n^α with n
-    present. For any α above 0 the queue settles, near the n at which service keeps up with arrivals. For a server
-    with just two speeds use TWOSPEED or MM1HYST.
+    present, so α = 0.5 doubles the pace at four customers. For any α above 0 the queue settles, near the n at which
+    service keeps up with arrivals. For a server with just two speeds use TWOSPEED or MM1HYST.
     """
 
     lam: ArrivalRate
