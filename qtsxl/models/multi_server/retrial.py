@@ -32,7 +32,7 @@ _DEPTH, _TRUSTED, _DEEPEST = 70, 40, 780
     example={"lam": 8, "mu": 2, "c": 5, "retry": 3, "q": 0.9, "i": 5},
     views=(
         Curve("Number in the orbit", "ORBIT_PN", stop="10 + 6*{LQ}"),
-        WhatIf("What if customers retry sooner or later", "WORBIT; PSERVED; PFAIL", vary="retry"),
+        WhatIf("Time in the orbit, by how soon callers retry", "WORBIT; PSERVED; PFAIL", vary="retry"),
         WhatIf("What if the number of servers changes", "PSERVED; PBUSY; LQ", vary="c"),
     ),
     limits=f"Up to {_MAX_SERVERS:,} servers and {MAX_STATES:,} states. With several servers the orbit's far tail "

@@ -35,7 +35,7 @@ def require_fast_enough(lam: float, mu2: float, c: int = 1) -> None:
     source="Shortle §3.9",
     rank=9,
     measures="Means, PSLOW, PFAST, COST, States, Tails",
-    example={"lam": 2, "mu1": 1.5, "mu2": 3, "threshold": 2, "cost1": 15, "cost2": 24},
+    example={"lam": 2, "mu1": 1.5, "mu2": 3, "threshold": 2, "cost1": 10, "cost2": 30},
     views=(likely_states(), WhatIf("What if the threshold changes", "W; PSLOW; PFAST; COST", vary="threshold")),
     limits=f"The threshold, and the number present, may reach about {MAX_STATES:,}.",
 )

@@ -98,7 +98,7 @@ class MG1PK(Queue):
     rank=8,
     measures="""Means, Waits, States, RESIDUAL_MEAN, WQ_MOMENT, W_MOMENT, ARRIVALS_PN,
         BUSY_MEAN, BUSY_VAR, BUSY_CDF, BUSY_SERVED, DEPART_CDF, DEPART_SCV""",
-    example={"lam": 0.2, "service": "erlang(k=2, mean=4)", "t": 10},
+    example={"lam": 0.35, "service": "erlang(k=3, mean=2)", "t": 5},
     views=(
         STATES,
         WAITS,

@@ -14,7 +14,7 @@ from qtsxl.numerics.mm1_spectrum import busy_period
     measures="""Means, Waits, WQ_DELAYED, States, Tails, LQ_VAR, LQ_NONEMPTY,
         BUSY_MEAN, BUSY_VAR, BUSY_CDF, BUSY_SERVED, CYCLE_MEAN""",
     vectorised=" ".join(MMC.spec.vectorised) + ", BUSY_MEAN, BUSY_VAR, BUSY_SERVED",
-    example={"lam": 8, "mu": 10, "t": 0.5},
+    example={"lam": 7, "mu": 10, "t": 0.5},
     views=(
         STATES,
         WAITS,

@@ -26,8 +26,8 @@ Down = Annotated[int, Number("Slows down when this many are left", "", CUSTOMERS
     example={"lam": 5, "mu1": 4, "mu2": 10, "up": 6, "down": 2},
     views=(
         STATES,
-        WhatIf("Speeding up later means longer stays", "W; PFAST", vary="up", start="{down} + 1"),
-        WhatIf("Speeding up later means fewer switches", "SWITCH_RATE", vary="up", start="{down} + 1"),
+        WhatIf("Stays, if it speeds up later", "W; PFAST", vary="up", start="{down} + 1"),
+        WhatIf("Switches, if it speeds up later", "SWITCH_RATE", vary="up", start="{down} + 1"),
     ),
     limits=f"The upper level may be up to {MAX_STATES:,}.",
 )
