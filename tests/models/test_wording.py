@@ -6,7 +6,7 @@ from qtsxl.models.wording import reworded
 
 
 def test_repair_speaks_of_machines():
-    assert ["Mean number of machines down", pytest.approx(0.5)] in qtsxl.call("REPAIR_TABLE", 1, 1, 1, 1)
+    assert ["Mean number of machines down (L)", pytest.approx(0.5)] in qtsxl.call("REPAIR_TABLE", 1, 1, 1, 1)
     states = registry.function("REPAIR_PN")
     assert states.params[0].kind.label == "Number of machines"
     assert registry.function("REPAIR_L").meaning.unit.name == "machines"
