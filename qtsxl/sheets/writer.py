@@ -53,9 +53,9 @@ def write_sheet(workbook: Any, name: str, layout: Layout, results: Results) -> A
     for hint in layout.hints:
         sheet.data_validation(*_corners(hint.ref), validation(hint))
     for (look, condition), refs in layout.rules.items():
-        addressed = _with_addresses(condition, layout)
+        portable = _portable(condition, layout)
         for ref in _joined(refs):
-            criteria = "=" + addressed.replace("{}", ref.corner)
+            criteria = "=" + portable.replace("{}", ref.corner)
             rule = {"type": "formula", "criteria": criteria, "format": styles.overlays[look]}
             sheet.conditional_format(*_corners(ref), rule)
     for frame, plot in layout.charts.items():
@@ -85,8 +85,12 @@ def _corners(ref: Ref) -> tuple[int, int, int, int]:
     return ref.row, ref.column, ref.below - 1, ref.beside - 1
 
 
-def _with_addresses(condition: str, layout: Layout) -> str:
-    """Calc loses the names in a conditional format when it copies the sheet into another workbook."""
+def _portable(condition: str, layout: Layout) -> str:
+    """A condition that outlives Calc's copying the sheet into another workbook.
+
+    Names are lost there, and a quoted text equals no other until it has been joined to something.
+    """
+    condition = re.sub(r'"[^"]*"', r'\g<0>&""', condition)
     return re.sub(r"\w+", lambda word: str(layout.names.get(word[0], word[0])), condition)
 
 

@@ -185,6 +185,7 @@ def test_conditional_formats_survive_copying_a_sheet_between_workbooks_in_calc()
     assert re.sub(r'numFmtId="\d+"', "", first) == re.sub(r'numFmtId="\d+"', "", second)
     conditions = re.findall("<formula>(.*?)</formula>", parts[0].read("xl/worksheets/sheet1.xml").decode())
     assert conditions and not any("_" in condition for condition in conditions)
+    assert all('"OK"&amp;""' in condition for condition in conditions if "OK" in condition)
 
 
 def test_the_running_total_of_the_states_shows_only_while_no_state_is_skipped():
