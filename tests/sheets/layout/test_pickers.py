@@ -51,3 +51,19 @@ def test_a_missing_parameter_or_a_bad_text_is_explained_and_stays_text():
     sheet = new("MG1", lam=0.2, service="=1+1")
     assert sheet["in_service"] == "=1+1"
     assert "Cannot read" in sheet["out_CHECK"]
+
+
+def paste_into_a_new_sheet(office, sample):
+    document = office.open()
+    office.command(document, "new:MG1")
+    sheet = document.Sheets.getByName("MG1")
+    office.named(sheet, "in_lam").Value = 0.2
+    text = office.named(sheet, "in_service").CellAddress
+    sheet.getCellByPosition(text.Column - 1, text.Row).String = "pasted sample"
+    for row, value in enumerate(sample):
+        office.named(sheet, "sample_service").getCellByPosition(0, row).Value = value
+    return [office.values(office.named(sheet, name))[0][0] for name in ("out_CHECK", "out_WQ")]
+
+
+def test_a_sample_pasted_into_a_sheet_that_calc_has_copied_in(calc):
+    assert calc.run(paste_into_a_new_sheet, [1, 2, 6]) == ["OK", close(qtsxl.MG1(0.2, [1, 2, 6]).WQ)]
