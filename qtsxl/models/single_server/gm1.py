@@ -60,7 +60,7 @@ class GM1(GMC):
     source="Shortle §6.3.1",
     rank=23,
     measures=_MEASURES,
-    example={"lam": 4, "mu": 5, "t": 0.5},
+    example={"lam": 8, "mu": 10, "t": 0.25},
     views=(
         FOUND,
         WAITS,
