@@ -167,7 +167,8 @@ def test_an_approximation_says_so_and_shows_the_exact_value_where_there_is_one()
     sheet = new("GGAPPROX", lam=1, mu=2, scv_a=1, scv_s=3, c=1)
     assert "RESULTS (APPROXIMATE)" in sheet.book.sheets["GGAPPROX"].values.values()
     assert sheet["beside_WQ_1"] == close(1)  # Pollaczek-Khinchine
-    assert sheet.set(in_scv_a=0.3).solve()["beside_WQ_1"] == ""
+    assert sheet.set(in_scv_a=0.5, in_scv_s=1).solve()["beside_WQ_1"] == close((5**0.5 - 1) / 4)  # E2/M/1
+    assert sheet.set(in_scv_a=0.1).solve()["beside_WQ_1"] == ""
 
 
 def test_the_histogram_counts_every_value_against_the_fit():
