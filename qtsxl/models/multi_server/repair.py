@@ -46,7 +46,7 @@ _LABELS = REPAIR_SHOP | {
     source="Shortle §3.8, Appendix E; Kleinrock §3.8-3.10; Cinlar",
     rank=7,
     measures="Means, LAMEFF, RUNNING, AVAILABILITY, Waits, States, Tails, QN, FILL_RATE, PBLOCK",
-    example={"lam": 0.025, "mu": 0.2, "c": 2, "m": 10, "spares": 3, "t": 5},
+    example={"lam": 1 / 30, "mu": 1 / 5, "c": 1, "m": 10, "t": 20},  # the printout of Shortle's Appendix E
     views=(
         likely_states("Machines down", "PN; PN_CDF", most="{m} + SUM({spares})", plots="PN"),
         WAITS,
