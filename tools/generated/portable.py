@@ -104,7 +104,7 @@ def _demonstration(sheet: Any, styles: Styles, formulas: list[Formula]) -> None:
             look = (
                 "percent"
                 if formula.meaning.unit.percent
-                else "whole"
+                else "right"
                 if isinstance(result, int) or not result
                 else "number"
             )

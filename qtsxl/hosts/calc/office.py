@@ -54,10 +54,11 @@ def unopkg(*args: str, **settings: Any) -> subprocess.CompletedProcess[str]:
     program = find_program("unopkg")
     if program is None:
         raise QueueError("LibreOffice was not found: install it, or put its soffice program on the PATH.")
+    settings.setdefault("env", environment())
     try:
         return subprocess.run(
             [program, *args],
-            **{"env": environment()} | settings,
+            **settings,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

@@ -35,25 +35,24 @@ class Worker:
     def __init__(self, lines: Lines) -> None:
         self._lines = lines
 
-    def serve(self) -> Any:
-        """Answer requests, until Calc ends or answers a question of ours."""
+    def serve(self) -> None:
         while True:
             kind, *rest = self._lines.receive()
             if kind == "call":
-                self._lines.send(["answer", call(*rest)])
-            elif kind == "command":
+                answer: Any = call(*rest)
+            else:
                 from qtsxl.hosts.calc.commands import run
 
-                self._lines.send(["answer", run(self.ask, *rest)])
-            elif kind == "failure":
-                raise QueueError(f"Calc could not do this: {rest[0].rstrip('.')}.")
-            else:
-                return rest[0]
+                answer = run(self.ask, *rest)
+            self._lines.send(["answer", answer])
 
     def ask(self, method: str, *args: Any) -> Any:
-        """Have the shim do something. Calc may call formulas before it is done."""
+        """Have the shim do something in the document."""
         self._lines.send(["ask", method, args])
-        return self.serve()
+        kind, value = self._lines.receive()
+        if kind == "failure":
+            raise QueueError(f"Calc could not do this: {value.rstrip('.')}.")
+        return value
 
 
 def main() -> None:

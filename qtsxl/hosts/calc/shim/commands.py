@@ -10,7 +10,7 @@ from com.sun.star.uno import Exception as UnoException
 
 from qtsxl.hosts.calc.shim.connection import WorkerFailed
 from qtsxl.hosts.calc.shim.functions import forget_overruns
-from qtsxl.hosts.calc.shim.settings import WORKER
+from qtsxl.hosts.calc.shim.settings import MENU_WORKER
 from qtsxl.hosts.calc.shim.workbook import Workbook
 
 _BAR = "qtsxl"
@@ -24,7 +24,7 @@ def run(context: Any, document: Any, command: str) -> tuple[bool, str]:
     workbook = Workbook(_desktop(context), document)
     methods = {name: getattr(workbook, name) for name in _SERVED}
     try:
-        return WORKER.ask(["command", command], lambda method, args: methods[method](*args))
+        return MENU_WORKER.ask(["command", command], lambda method, args: methods[method](*args))
     except WorkerFailed as failure:
         return False, str(failure)
 

@@ -30,17 +30,21 @@ class Connection:
         self._process: Any = None
         self._deadline: float | None = None
         self._overran = False
-        # Reentrant: a menu command that writes to a sheet makes Calc recalculate, which calls formulas.
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
 
     def ask(self, request: list[Any], serve: Callable[[str, list[Any]], Any] | None = None) -> Any:
         """The worker's answer. Until it has one, it may ask things of `serve` in turn."""
-        with self._lock:
+        # Another thread's call ends soon. Our own, met again while a command waits, would never end.
+        if not self._lock.acquire(blocking=serve is None):
+            raise WorkerFailed("Another Queueing command is still running: wait for it to end.")
+        try:
             self.start()
             reply = self._exchange(request)
             while serve and reply[0] == "ask":
                 reply = self._exchange(_served(serve, *reply[1:]))
             return reply[1]
+        finally:
+            self._lock.release()
 
     def start(self) -> None:
         if self._process and self._process.poll() is None:

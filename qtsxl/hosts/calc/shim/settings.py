@@ -1,4 +1,4 @@
-"""What the build recorded for the shim, and the one connection that everything in Calc shares."""
+"""What the build recorded for the shim, and the connections to the workers."""
 
 from __future__ import annotations
 
@@ -15,3 +15,5 @@ GROUPS: dict[str, dict[str, int]] = _RECORDED["groups"]
 FUNCTIONS = {name: own for functions in GROUPS.values() for name, own in functions.items()}
 TEXTS = frozenset(_RECORDED["texts"])  # the functions that return one text
 WORKER = Connection(_RECORDED["worker"])
+# A command waits for Calc, which may be waiting for a formula. With one worker for both, that could deadlock.
+MENU_WORKER = Connection(_RECORDED["worker"])
