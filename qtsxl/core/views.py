@@ -19,6 +19,7 @@ class View:
     _: KW_ONLY
     plots: str = ""  # the terms to draw, which share a unit; by default all that share the first one's
     style: Literal["auto", "bars", "line", "steps", "fit", "none"] = "auto"  # fit: bars, then a line
+    y_title: str = ""  # by default the one term's label, or what the terms' unit measures
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -27,7 +28,10 @@ class View:
 
 @dataclass(frozen=True)
 class Curve(View):
-    """Measures against their first argument, which the terms leave out, from `start` to `stop`."""
+    """Measures against their first argument, which the terms leave out, from `start` to `stop`.
+
+    A later term that has no argument is a level line.
+    """
 
     stop: str
     start: str = "0"

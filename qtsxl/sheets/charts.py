@@ -12,6 +12,7 @@ _SMALL = {"name": "Calibri", "size": 9, "color": GREY, "bold": False}
 # Colour is never the only difference between two lines.
 _DASHES = ("solid", "dash", "round_dot", "dash_dot")
 _MARKERS = ("circle", "square", "triangle", "diamond")
+_MOST_WIDE_BARS = 40
 
 
 class _NumberedBars(ChartColumn):
@@ -43,7 +44,7 @@ def new_chart(workbook: Any, sheet: str, plot: Plot, points: list[Ref], drawn: l
     x_axis = _axis(plot.x_title) | {"num_format": "General", "label_position": "low"}
     if has_bars and not plot.named:
         chart.__class__ = _NumberedBars
-        x_axis |= {"date_axis": True, "num_format": "0"}
+        x_axis |= {"date_axis": True, "num_format": '" "0" "'}  # without the spaces, Calc lets labels touch
     chart.set_x_axis(x_axis)
     chart.set_y_axis(_y_axis(plot, drawn))
     chart.set_title({"name": plot.title, "name_font": _SMALL | {"size": 11, "bold": True, "color": NAVY}})
@@ -77,8 +78,8 @@ def _y_axis(plot: Plot, drawn: list[float]) -> dict[str, Any]:
 
 def _bars(i: int, plot: Plot) -> dict[str, Any]:
     colour = SERIES[i % len(SERIES)]
-    # The border keeps a bar in sight when the table steps over many numbers.
-    border = {"none": True} if plot.named else {"color": colour, "width": 0.75}
+    # The border keeps a thin bar in sight, but also shows one of no height.
+    border = {"none": True} if plot.named or plot.x.height <= _MOST_WIDE_BARS else {"color": colour, "width": 0.75}
     return {"fill": {"color": colour}, "border": border, "gap": 15 if plot.style == "fit" else 50}
 
 

@@ -194,3 +194,16 @@ def test_the_running_total_of_the_states_shows_only_while_no_state_is_skipped():
     assert column(sheet["table_1_of_PN_CDF"])[3] == close(sum(map(queue.PN, range(4))))
     assert sheet.set(in_lam=1.98).solve()["table_1_of_PN_CDF"] == []
     assert sheet["table_1"][1][0] > 1
+
+
+@pytest.mark.parametrize("lam", [0.3, 0.47, 0.85])
+def test_a_what_if_steps_through_the_input_and_keeps_its_ends(lam):
+    rates = column(new("MG1SJF", lam=lam, service="exp(mean=1)")["table_2"])
+    assert lam in rates and rates == sorted(set(rates))
+    assert (rates[0], rates[-1]) == (0, close(0.9))
+
+
+def test_a_curve_steps_on_round_numbers_and_draws_a_constant_as_a_level_line():
+    sheet = new("SLOWDOWN", lam=0.5, service="exp(mean=1.5)")
+    assert column(sheet["table_1"])[:3] == close([0.3, 0.5, 1])
+    assert column(sheet["table_1_of_PS"]) == close([4] * 31)

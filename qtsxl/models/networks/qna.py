@@ -35,7 +35,9 @@ Method = Annotated[str, Choice("Approximation at each node", options=("auto", "a
         Beside("W", "Exact, if all times were exponential", "JACKSON_W({lam}, {mu}, {routing}, {c})"),
         NODE_LOADS,
         NODE_TIMES,
-        Columns("Variability into and out of each node", "NODE_ARRIVAL_SCV; NODE_DEPART_SCV"),
+        Columns(
+            "Variability into and out of each node", "NODE_ARRIVAL_SCV; NODE_DEPART_SCV", y_title="Variance / mean²"
+        ),
     ),
     limits=f"Approximate, but exact where every variability is 1. Up to {MAX_NODES:,} nodes. A node that feeds itself "
     "gets no special treatment.",

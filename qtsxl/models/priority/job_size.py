@@ -143,7 +143,13 @@ class MG1PS(Counted, SizedJobs):
     measures="RHO, PS, FCFS, SJF",
     example=_EXAMPLE,
     views=(
-        Curve("Slowdown by length of job", "FCFS; SJF", start=f"0.2*{_MEAN_LENGTH}", stop=f"10*{_MEAN_LENGTH}"),
+        Curve(
+            "Slowdown by length of job",
+            "FCFS; SJF; PS",
+            start=f"0.2*{_MEAN_LENGTH}",
+            stop=f"10*{_MEAN_LENGTH}",
+            y_title="Slowdown",
+        ),
         _more_arrivals("PS; RHO"),
     ),
     errata=("Shortle writes the test of fairness with Wq where W, the whole time in the system, is meant.",),
@@ -157,17 +163,17 @@ class SLOWDOWN(SizedJobs):
     lam: ArrivalRate
     service: ServiceTime
 
-    @measure("Slowdown under processor sharing", "", PLAIN)
+    @measure("Slowdown, processor sharing", "", PLAIN)
     def PS(self) -> float:
         """The mean time in the system over the job's length, the same for all lengths: the yardstick of fairness."""
         return 1 / (1 - self.RHO)
 
-    @measure("Slowdown at length x, first come first served", "", PLAIN)
+    @measure("Slowdown, first come first served", "", PLAIN)
     def FCFS(self, x: PositiveLength) -> float:
         """The mean time in the system over x, for a job of length x, when jobs are served in order of arrival."""
         return 1 + self._residual * self.PS / x
 
-    @measure("Slowdown at length x, shortest job first", "", PLAIN)
+    @measure("Slowdown, shortest job first", "", PLAIN)
     def SJF(self, x: PositiveLength) -> float:
         """The mean time in the system over x, for a job of length x, when the shortest waiting job goes next."""
         return 1 + self._shortest_first_wait(x) / x

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from qtsxl.core.kinds import Number
-from qtsxl.core.units import PLAIN
+from qtsxl.core.units import PLAIN, PROBABILITY
 from qtsxl.core.views import Columns, Compare, Curve, Histogram, View, WhatIf
 from qtsxl.sheets.layout import columns, frames, ranges, units
 from qtsxl.sheets.layout.grid import Flow, Formula, Layout, Plot, Ref, quoted
@@ -43,9 +43,11 @@ def _add_curve(layout: Layout, plan: Plan, flow: Flow, view: Curve, name: str) -
     assert isinstance(kind, Number)
     if view.terms == ("PN",) and len(plan.arguments["PN"]) == 1:  # the states come with their running total
         view = replace(view, shows="PN; PN_CDF", plots="PN")
-    x, cells = _add_table(
-        layout, plan, flow, view, name, kind, _CURVE_ROWS, lambda term, x: plan.call(term, x) if plan.has(term) else ""
-    )
+
+    def call(term: str, x: str) -> str:
+        return plan.call(term, x if plan.arguments[split_term(term)[0]] else "") if plan.has(term) else ""
+
+    x, cells = _add_table(layout, plan, flow, view, name, kind, _CURVE_ROWS, call)
     if "PN_CDF" in cells and not plan.has("PN_CDF"):
         _add_running_total(layout, name, cells["PN"], cells["PN_CDF"], frames.caption(plan.meaning("PN_CDF")))
     start, stop = plan.expand(view.start), plan.expand(view.stop)
@@ -74,7 +76,7 @@ def _add_what_if(layout: Layout, plan: Plan, flow: Flow, view: WhatIf, name: str
         layout, plan, flow, view, name, kind, _WHAT_IF_ROWS, lambda term, x: plan.call(term, "", {view.vary: x})
     )
     start, stop = ranges.around(kind, entry.argument, plan.expand(view.start), plan.expand(view.stop))
-    ranges.add_range(layout, x, name, kind, start, stop)
+    ranges.add_range(layout, x, name, kind, start, stop, "" if entry.kind.brackets else f"N({entry.argument})")
     if not entry.kind.brackets:
         own = "$" + x.corner
         layout.style_when(x._replace(width=1 + len(cells)), f'AND({own}<>"",{own}={entry.argument})', "current")
@@ -93,7 +95,7 @@ def _add_table(
 ) -> tuple[Ref, dict[str, Ref]]:
     """A column for each term, against a first column that is left to fill."""
     meanings = {term: plan.meaning(term) for term in view.terms}
-    lines = frames.lines_for(map(frames.caption, [kind, *meanings.values()]))
+    lines = frames.lines_for([frames.caption(kind), *map(frames.caption, meanings.values())])
     body = frames.add_frame(layout, flow, view.title, lines, height, 1 + len(meanings))
     x = frames.column_of(body, 0)
     frames.add_heading(layout, x, frames.caption(kind), kind.unit)
@@ -135,7 +137,16 @@ def _add_comparison(layout: Layout, plan: Plan, flow: Flow, view: Compare, name:
     rows = [[Formula(f'IFERROR({plan.call(term)},"")')] for term in view.terms]
     layout.name_computed(name, layout.fill(column, rows, frames.number_style(layout, column, unit)))
     style = "none" if view.style == "none" else "bars"
-    return Plot(view.title, style, "Measure", _quantity(plan, view.terms), labels, {view.title: column}, unit, True)
+    return Plot(
+        view.title,
+        style,
+        "Measure",
+        view.y_title or _quantity(plan, view.terms),
+        labels,
+        {view.title: column},
+        unit,
+        True,
+    )
 
 
 def _add_histogram(layout: Layout, plan: Plan, flow: Flow, view: Histogram, name: str) -> Plot:
@@ -178,7 +189,7 @@ def _plot(plan: Plan, view: View, style: str, x_title: str, x: Ref, cells: Mappi
     if x.height > _MOST_POINTS:  # more would be a blur, and slow
         title = f"{title} (first {_MOST_POINTS:,} rows)"
         series = {label: ref._replace(height=_MOST_POINTS) for label, ref in series.items()}
-    return Plot(title, style, x_title, _quantity(plan, terms), x, series, plan.meaning(terms[0]).unit)
+    return Plot(title, style, x_title, view.y_title or _quantity(plan, terms), x, series, plan.meaning(terms[0]).unit)
 
 
 def _quantity(plan: Plan, terms: list[str] | tuple[str, ...]) -> str:
@@ -188,7 +199,10 @@ def _quantity(plan: Plan, terms: list[str] | tuple[str, ...]) -> str:
         return meaning.label
     unit = meaning.unit
     by_power = {1: "Time", -1: "Rate", 2: "Time squared"}.get(unit.time or 0, "Value")
-    return "Chance or share" if unit.percent else unit.name.capitalize() or by_power
+    if unit is PROBABILITY:
+        openings = {plan.meaning(term).label.split()[0] for term in terms}
+        return openings.pop() if openings in ({"Chance"}, {"Share"}) else "Chance or share"
+    return "Percentage" if unit.percent else unit.name.capitalize() or by_power
 
 
 def _column_name(table: str, term: str) -> str:
