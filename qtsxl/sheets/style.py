@@ -17,7 +17,8 @@ _PARTS: dict[str, dict[str, Any]] = {
     "section": {"bold": True, "font_color": NAVY, "bottom": 1, "bottom_color": NAVY},
     "aside": {"bold": False, "font_size": 9, "font_color": GREY, "align": "right"},
     "heading": {"font_size": 9, "bold": True, "font_color": NAVY, "bg_color": PALE, "align": "right"},
-    "last": {"bold": False, "font_color": GREY, "bottom": 1, "bottom_color": RULE},
+    "last": {"bold": False, "font_color": GREY, "bottom": 1, "bottom_color": RULE, "shrink": True},
+    "hidden": {"num_format": ";;;"},
     "muted": {"font_size": 9, "font_color": GREY},
     "faint": {"font_color": RULE},
     "symbol": {"italic": True, "font_color": GREY, "align": "right", "indent": 1},
@@ -30,8 +31,9 @@ _PARTS: dict[str, dict[str, Any]] = {
     "sentence": {"font_size": 9, "font_color": NAVY},
     "index": {"font_color": GREY, "align": "right"},
     # A very small number turns scientific, so that it never reads as 0.
-    "number": {"num_format": "[>=1000]#,##0.00;[>=0.001]0.000000;0.000E+00", "align": "right"},
-    "percent": {"num_format": "[>=0.0001]0.000%;[>0]0.0E+00;0.000%", "align": "right"},
+    # Negative numbers must fall in the first section: Calc drops their sign in the others.
+    "number": {"num_format": "[<0.001]0.000E+00;[<1000]0.000000;#,##0.00", "align": "right"},
+    "percent": {"num_format": "[<=0]0.000%;[<0.0001]0.0E+00;0.000%", "align": "right"},
     "interval": {"num_format": '[>=0.001]"± "0.0000;[>0]"± "0.0E+00;""', "align": "left", "indent": 1},
     "percent_interval": {"num_format": '[>=0.0001]"± "0.00%;[>0]"± "0.0E+00;""'},
     "simulated": {"font_size": 9, "font_color": SERIES[2], "align": "right"},
