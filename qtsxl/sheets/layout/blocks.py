@@ -23,11 +23,13 @@ def caption(entry: Entry) -> str:
 
 def add_blocks(layout: Layout, plan: Plan, flow: Flow, lines: int) -> list[Ref]:
     """Returns the tables' bodies."""
-    bodies = []
+    bodies: list[Ref] = []
     for axis, entries in _tables(plan):
         # The gap between tables serves as the spare column of a matrix that comes last.
         width = 1 + sum(_width(plan, entry) for entry in entries) - isinstance(entries[-1].kind, Matrix)
         title = f"INPUTS BY {axis.name.upper()}"
+        if isinstance(kind := entries[0].kind, Matrix) and kind.stacked:
+            title = f"INPUTS BY {kind.rows.name} AND {kind.columns.name}".upper()
         has_vector = any(isinstance(entry.kind, Vector) for entry in entries)
         own_lines = max(lines if has_vector or not bodies else 1, frames.lines_for([axis.name]))
         bodies.append(body := frames.add_frame(layout, flow, title, own_lines, plan.room(axis), width))

@@ -137,12 +137,14 @@ def _add_block(layout: Layout, plan: Plan, flow: Flow, table: Table) -> None:
     if words:
         heading = Formula(f'"{heading} ("&{words if isinstance(words, Formula) else quoted(words)}&")"')
     parts = across.name.split(", ")  # an axis such as "real, imaginary" names each column
-    if len(parts) == columns.width > 1:
+    named = len(parts) == columns.width > 1
+    if named:
         layout.fill(columns._replace(row=columns.row - 1), [[part.capitalize() for part in parts]], "heading")
     else:
         layout.put(columns.at(-1), heading, "heading indented")
     _add_numbers(layout, rows, f"rows_{name}", down, f"IFERROR(ROWS({call}),0)", "index")
-    _add_numbers(layout, columns, f"columns_{name}", across, f"IFERROR(COLUMNS({call}),0)", "heading last")
+    style = "heading last" + " hidden" * named
+    _add_numbers(layout, columns, f"columns_{name}", across, f"IFERROR(COLUMNS({call}),0)", style)
     block = Ref(rows.row, columns.column, rows.height, columns.width)
     layout.name_computed(f"out_{name}", layout.put(block, None, frames.number_style(layout, block, meaning.unit)))
     _add_entries(layout, plan, block, call, (down, rows), (across, columns))

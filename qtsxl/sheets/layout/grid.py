@@ -160,8 +160,14 @@ class Flow:
     def below(self) -> int:
         return self.top + self._height
 
+    def _is_stranded(self, width: int) -> bool:
+        """Whether a table would be pushed further down by `avoid` than by starting a new band."""
+        if not self.avoid or self.below >= self.avoid.below:
+            return False
+        return self.left + width <= self.avoid.column < self.left + self._used + width
+
     def take(self, height: int, width: int) -> Ref:
-        if self._used and self._used + width > self.width:
+        if self._used and (self._used + width > self.width or self._is_stranded(width)):
             self.top, self._used, self._height = self.below + 1, 0, 0
         ref = Ref(self.top, self.left + self._used, height, width)
         if self.avoid and ref.beside > self.avoid.column:

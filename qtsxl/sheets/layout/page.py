@@ -143,7 +143,7 @@ def _by_height(plan: Plan, tables: list[columns.Table]) -> tuple[list[columns.Ta
 def _add_tables(
     layout: Layout, plan: Plan, flow: Flow, tables: list[columns.Table], lines: int
 ) -> dict[str, tuple[Ref, Ref]]:
-    shown = {}
+    shown: dict[str, tuple[Ref, Ref]] = {}
     for table in tables:
         shown |= columns.add_table(layout, plan, flow, table, lines)
     return shown

@@ -2,6 +2,7 @@
 
 from qtsxl.core.measure import Shape
 from qtsxl.core.standard import expand
+from qtsxl.core.units import Unit
 from qtsxl.core.views import Beside
 from qtsxl.sheets.layout import frames, units
 from qtsxl.sheets.layout.entries import Entry
@@ -87,8 +88,14 @@ def _add_result(layout: Layout, plan: Plan, row: int, term: str, indent: str) ->
         layout.put(other, Formula(f'IFERROR({plan.expand(beside.expression)},"")'), style)
         layout.name_computed(f"beside_{name}_{i + 1}", other)
         layout.put(Ref(row, LABEL), Formula(f'IF({other}="","",{quoted(beside.label)})'), "muted indented")
+        layout.put(other.at(0, 1), Formula(f'IF({other}="","",{_unit_text(meaning.unit)})'), "unit")
         row += 1
     return row
+
+
+def _unit_text(unit: Unit) -> str:
+    words = units.words(unit)
+    return words if isinstance(words, Formula) else quoted(words)
 
 
 def _add_notes(layout: Layout, plan: Plan, cell: Ref, term: str) -> None:
@@ -98,8 +105,7 @@ def _add_notes(layout: Layout, plan: Plan, cell: Ref, term: str) -> None:
         formula = Formula(f'IFERROR({plan.call(halfwidth)},"")')
         layout.name_computed(f"halfwidth_{name}", layout.put(note, formula, frames.interval_style(layout, note, unit)))
         note = note.at(0, 1)
-    words = units.words(unit)
-    text = words if isinstance(words, Formula) else quoted(words)
+    text = _unit_text(unit)
     layout.put(note, Formula(f'IF(ISNUMBER({cell}),{text},IF({STATUS}="OK","no answer for these inputs",""))'), "unit")
     frames.add_simulated(layout, name, Ref(cell.row, NOTE))
 

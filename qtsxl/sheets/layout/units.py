@@ -39,7 +39,7 @@ def add_shown_list(layout: Layout, plan: Plan, ref: Ref) -> str:
     _add_list(layout, plan, SHOWN, Hint(ref, "Unit of time", text, list(_TIMES)))
     if all(listed):
         return "Show times in"
-    return "Results, and times with no list, are in" if any(listed) else "All times are in"
+    return "Unit of the results and of other times" if any(listed) else "All times are in"
 
 
 def add_list(layout: Layout, plan: Plan, entry: Entry, ref: Ref) -> None:
