@@ -77,6 +77,8 @@ class Workbook:
             sheet.PageStyle = self._page_style_like(source.StyleFamilies.getByName("PageStyles")[original.PageStyle])
         finally:
             source.close(True)
+        for shape in sheet.DrawPage:
+            _anchor_anew(sheet, shape)
         self._view.setActiveSheet(sheet)
         self._view.ShowGrid = False
 
@@ -112,6 +114,13 @@ class Workbook:
             return _rows(cells)
         finally:
             cells.clearContents(_CONTENTS)
+
+
+def _anchor_anew(sheet: Any, shape: Any) -> None:
+    """An imported chart is anchored to the first sheet's cell, and would be drawn by that sheet's column widths."""
+    position, size, cell = shape.Position, shape.Size, shape.Anchor.CellAddress
+    shape.Anchor = sheet.getCellByPosition(cell.Column, cell.Row)
+    shape.Position, shape.Size = position, size
 
 
 def _size(cells: Any) -> int:
