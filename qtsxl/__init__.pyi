@@ -17,10 +17,10 @@ def formulas() -> list[str]:
     """The name of every formula."""
 
 class QUEUE:
-    """Any queue: picks the model for you. Start here if you do not know which model applies. Describe one queue: how
-    customers arrive, how long service takes, how many servers there are, and any limit on room, patience or
-    population. It uses an exact model where one exists and simulates otherwise. The method says which, and a
-    simulated result has an error margin."""
+    """Any queue: picks the model for you. Start here if you do not know which model applies. Describe one queue: the
+    times between arrivals and of service (exp for purely random, det for constant), the servers, and any
+    limit on room, patience or population. It uses an exact model where one exists and simulates otherwise.
+    Method says which, and a simulated result has an error margin."""
     def __init__(self, arrival: _Distribution, service: _Distribution, c: int | None = ..., k: float | str | None = ..., patience: _Distribution | None = ..., m: int | None = ..., discipline: str | None = ...) -> None: ...
     arrival: Any
     service: Any
@@ -63,10 +63,10 @@ class QUEUE:
         """0 if the named measure is exact. Otherwise the true value lies within this of it, with 95% confidence."""
 
 class LITTLE:
-    """Little's law: L = λW. The mean number present equals the arrival rate times the mean stay. Give any two, and
-    leave the third blank. It holds for any system that does not fill up for ever, whatever its distributions
-    and order of service: a queue, a school, a warehouse. With a cost per customer as W, L is the cost per
-    unit time."""
+    """Little's law: L = λW. The mean number present equals the arrival rate times the mean stay: a school that
+    admits 30 pupils a year for 6 years has 180. Give any two, and leave the third blank. It holds for any
+    system that does not fill up for ever, whatever its distributions and order of service. With a cost per
+    customer as W, L is the cost per unit time."""
     def __init__(self, lam: float | None = ..., w: float | None = ..., l: float | None = ...) -> None: ...
     lam: Any
     w: Any
@@ -79,9 +79,10 @@ class LITTLE:
     """The mean number in the system over the mean time in it."""
 
 class LITTLEQ:
-    """All the means of any queue from one of them. If you have measured one of the four means of a queue, Little's
-    law gives the other three. It assumes nothing about the distributions of arrivals and service, only that
-    everybody who gets in is served. To predict a mean that you have not measured, use a model such as MMC."""
+    """All the means of any queue from one of them. If you have measured the mean number in the system (L) or waiting
+    (LQ), or the mean time in the system (W) or waiting (WQ), Little's law gives the other three. It assumes
+    nothing about the distributions of arrivals and service, only that everybody who gets in is served. To
+    predict a mean that you have not measured, use a model such as MMC."""
     def __init__(self, lam: float, mu: float, c: int, known: str, value: float, pblock: float | None = ...) -> None: ...
     lam: float
     mu: float
@@ -125,7 +126,7 @@ class TRACE:
     WQ: float
     """The average time in the queue, over all admitted customers, including those who do not wait."""
     PWAIT: float
-    """The fraction of admitted arrivals who cannot start service at once."""
+    """The fraction of the listed customers whose service did not start as they arrived."""
     WQ_DELAYED: float
     """The average time in the queue, leaving out the customers who start service at once."""
     LAMEFF: float
@@ -152,8 +153,8 @@ class TRACE:
 class PP:
     """Poisson process: plain, time-varying or in batches. Counts arrivals that come at random, independently of each
     other. Give one rate and a duration, or several for a rate that changes over time. Each arrival may be a
-    batch, such as a busload, and the results then count the people. Every queue whose name starts with M has
-    arrivals of this kind."""
+    batch, such as a busload, and the results then count the people. The first M in a name such as M/M/c
+    stands for such arrivals."""
     def __init__(self, lam: _Cells, dur: _Cells, batch: _Distribution | None = ...) -> None: ...
     lam: Any
     dur: Any
@@ -173,9 +174,10 @@ class PP:
 
 class DTMC:
     """Markov chain in discrete time. A system steps from state to state, and the chance of each next state depends
-    only on the present one: weather, brand switching, a board game. States are numbered from 0. This finds
-    where it is after n steps and in the long run, and how long it takes to reach a state. If changes can come
-    at any moment use CTMC."""
+    only on the present one: weather, brand switching, a board game. This finds where it is after n steps and
+    in the long run, and how long it takes to reach a state. Unless you say otherwise it starts in the first
+    state, 0, and the reward for a step in a state is that state's number. If changes can come at any moment
+    use CTMC."""
     def __init__(self, p: _Cells, start: _Cells | None = ..., reward: _Cells | None = ...) -> None: ...
     p: Any
     start: Any
@@ -221,9 +223,10 @@ class DTMC:
 
 class CTMC:
     """Markov chain in continuous time. A system jumps from state to state at rates that depend only on the present
-    state, such as two machines of which none, one or both are down. States are numbered from 0. This finds
-    where it is at time t and in the long run, how long it takes to reach a state, and what it earns. For
-    changes at fixed steps use DTMC, and for stays that are not exponential use SMP."""
+    state, such as two machines of which 0, 1 or 2 are down. This finds where it is at time t and in the long
+    run, how long it takes to reach a state, and what it earns if each state pays a reward per unit time. It
+    starts in the first state, 0, unless you say otherwise. For changes at fixed steps use DTMC, and for stays
+    that are not exponential, SMP."""
     def __init__(self, q: _Cells, start: _Cells | None = ..., reward: _Cells | None = ...) -> None: ...
     q: Any
     start: Any
@@ -287,10 +290,10 @@ class SMP:
     """The mean time from entering the row's state until the next step into the column's."""
 
 class BD:
-    """Birth-death process with any rates. The number present rises and falls by one at a time, at rates that you
-    list for each state. Most queues with exponential times are a case of this, so use it for a rule that no
-    named model has. The step probabilities of a chain in discrete time may stand for the rates. For jumps of
-    more than one use CTMC."""
+    """Birth-death process with any rates. The number present, n, is the state. It rises and falls by one at a time,
+    at rates that you list for each n. Most queues with exponential times are a case of this, so use it for a
+    rule that no named model has. The step probabilities of a chain in discrete time may stand for the rates.
+    For jumps of more than one use CTMC."""
     def __init__(self, births: _Cells, deaths: _Cells, c: int | None = ..., tail: str | None = ...) -> None: ...
     births: Any
     deaths: Any
@@ -327,9 +330,10 @@ class BD:
 
 class DIST:
     """Properties of a distribution. See what a distribution means before you use it: its mean and spread, its
-    percentiles, and how long the rest of a wait is likely to be. Give a text such as gamma(mean=2, scv=0.4),
-    or a range of observed values. If you know only a mean and a variability, MATCH writes a distribution that
-    has them; to fit data, use FIT."""
+    percentiles, and how long the rest of a wait is likely to be. If it is the gap between events such as
+    buses, this also finds the wait of somebody who turns up at a random instant. Give a family with its
+    parameters, or observed values. If you know only a mean and a variability, DIST_MATCH writes a
+    distribution that has them; to fit data, use FIT."""
     def __init__(self, dist: _Distribution | None = ...) -> None: ...
     dist: Any
     MEAN: float
@@ -413,8 +417,8 @@ class DIST:
 
 class DISTCOMB:
     """Sum, minimum or maximum of independent times. How long does a job of several independent parts take? Parts
-    done one after another add up; parts done side by side end with the slowest; a race ends with the
-    quickest. Combine n copies of one distribution and, if you like, one of another."""
+    done one after another add up (sum); parts done side by side end with the slowest (max); a race ends with
+    the quickest (min). Combine n parts with one distribution and, if you like, one with another."""
     def __init__(self, how: str, dist: _Distribution, n: int | None = ..., other: _Distribution | None = ...) -> None: ...
     how: Any
     dist: Any
@@ -433,8 +437,9 @@ class DISTCOMB:
 
 class MM1:
     """M/M/1: one server, one line. The simplest queue: customers arrive at random and wait in an unlimited line for
-    one server, whose service times are exponential. It shows how sharply waits grow as the server nears full
-    use. For several servers use MMC, for limited room MM1K, and for other service times MG1."""
+    one server. Service times are exponential: mostly short, now and then long. The results are long-run
+    averages, and show how sharply waits grow as the server nears full use. For several servers use MMC, for
+    limited room MM1K, and for other service times MG1."""
     def __init__(self, lam: float, mu: float) -> None: ...
     lam: float
     mu: float
@@ -493,8 +498,8 @@ class MM1:
 
 class MM1K:
     """M/M/1/K: one server, limited room. Customers arrive at random at one server with exponential service times,
-    and there is room for k in all, the one in service included. Whoever finds it full is lost, so any load
-    has a steady state. Waits are those of the customers who get in. For several servers use MMCK, and for
+    and there is room for K in all, the one in service included. Whoever finds it full is lost, so the queue
+    settles at any load. Waits are those of the customers who get in. For several servers use MMCK, and for
     other service times MG1K."""
     def __init__(self, lam: float, mu: float, k: float | str) -> None: ...
     lam: float
@@ -547,8 +552,9 @@ class MM1K:
 
 class SPEEDUP:
     """One server that speeds up with the queue. Customers arrive at random at one server who works faster the more
-    of them there are: at rate μ·n^α with n present. For any α above 0 the queue settles, near the n at which
-    service keeps up with arrivals. For a server with just two speeds use TWOSPEED or MM1HYST."""
+    of them there are: at rate μ·n^α with n present, so α = 0.5 doubles the pace at four customers. For any α
+    above 0 the queue settles, near the n at which service keeps up with arrivals. For a server with just two
+    speeds use TWOSPEED or MM1HYST."""
     def __init__(self, lam: float, mu: float, alpha: float) -> None: ...
     lam: float
     mu: float
@@ -608,7 +614,7 @@ class MM1HYST:
 
 class MEK1:
     """M/Ek/1: Erlang service times. Customers arrive at random at one server. A service is k exponential stages in a
-    row, which together take 1/mu on average, so it is more regular than in MM1. With very many stages it is
+    row, which together take 1/μ on average, so it is more regular than in MM1. With very many stages it is
     nearly constant, as in MD1. For any other service times use MG1."""
     def __init__(self, lam: float, mu: float, stages: int) -> None: ...
     lam: float
@@ -649,7 +655,7 @@ class MEK1:
 
 class EKM1:
     """Ek/M/1: Erlang gaps between arrivals. The gap between arrivals is k exponential stages in a row, which
-    together take 1/lam on average, as when every kth customer of a random stream is sent here. Arrivals are
+    together take 1/λ on average, as when every kth customer of a random stream is sent here. Arrivals are
     then more regular than in MM1, and waits shorter. One server has exponential service times. For any other
     gaps use GM1."""
     def __init__(self, lam: float, mu: float, stages: int) -> None: ...
@@ -877,7 +883,7 @@ class MD1:
 
 class MG1K:
     """M/G/1/K: any service time, limited room. Customers arrive at random at one server whose service times may have
-    any distribution. There is room for only k, the one in service included, and whoever finds it full is
+    any distribution. There is room for only K, the one in service included, and whoever finds it full is
     lost. The queue cannot grow for ever, so any load is allowed. With unlimited room use MG1."""
     def __init__(self, lam: float, service: _Distribution, k: float | str) -> None: ...
     lam: float
@@ -909,10 +915,10 @@ class MG1K:
         """The fraction of admitted arrivals who find exactly n customers ahead of them."""
 
 class MG1FS:
-    """Machine repair: one repairer, any repair time. Each of m machines runs for an exponential time, fails, and
-    waits its turn with the one repairer. Repair times may have any distribution. The customers are the
-    machines that are down, so L is the mean number out of action. For several repairers or spare machines,
-    with exponential repairs, use REPAIR."""
+    """Machine repair: one repairer, any repair time. Each of M machines runs for an exponential time, fails, and
+    waits its turn with the one repairer. Repair times may have any distribution. A machine is down from its
+    failure to the end of its repair. For several repairers or spare machines, with exponential repairs, use
+    REPAIR."""
     def __init__(self, lam: float, service: _Distribution, m: int) -> None: ...
     lam: float
     service: Any
@@ -933,10 +939,10 @@ class MG1FS:
     """The number of customers per unit time who actually enter."""
 
 class MG1VAC:
-    """M/G/1 with vacations or a setup time. An M/G/1 queue whose server leaves when there is nobody to serve: for a
-    break, for other work, or to be switched off. It may take vacations until it finds somebody waiting, take
-    just one, or need a setup time when the next customer comes. If it waits for a number of customers
-    instead, use MG1N."""
+    """M/G/1 with vacations or a setup time. An M/G/1 queue (random arrivals, one server, any service time) whose
+    server leaves when there is nobody to serve: for a break, for other work, or to be switched off. It may
+    take vacations until it finds somebody waiting (multiple), take just one (single), or need time to get
+    ready when the next customer comes (setup). If it waits for a number of customers instead, use MG1N."""
     def __init__(self, lam: float, service: _Distribution, vacation: _Distribution, policy: str | None = ...) -> None: ...
     lam: float
     service: Any
@@ -1012,9 +1018,10 @@ class MG1N:
         """The fraction of time with exactly n customers present."""
 
 class MG1FIRST:
-    """M/G/1 with a different first service. An M/G/1 queue in which a customer who finds the system empty has a
-    service time of another kind: longer because the machine is cold, say, or shorter because everything lies
-    ready. If getting ready should count as waiting and not as service, use MG1VAC with the policy setup."""
+    """M/G/1 with a different first service. An M/G/1 queue (random arrivals, one server, any service time) in which
+    a customer who finds the system empty has a service time of another kind: longer because the machine is
+    cold, say, or shorter because everything lies ready. If getting ready should count as waiting and not as
+    service, use MG1VAC with the policy setup."""
     def __init__(self, lam: float, service: _Distribution, first: _Distribution) -> None: ...
     lam: float
     service: Any
@@ -1049,10 +1056,10 @@ class MG1FIRST:
     """How widely the number present spreads about its mean; its square root is the standard deviation."""
 
 class MG1SD:
-    """M/G/1 that works faster when it is crowded. An M/G/1 queue whose server picks a speed as each service starts,
-    from the number then present, that customer included, and keeps it to the end of the service. The last
-    speed holds for all longer queues, and must keep up with the arrivals. If the speed can change during a
-    service, use BD."""
+    """M/G/1 that works faster when it is crowded. An M/G/1 queue (random arrivals, one server, any service time)
+    whose server picks a speed as each service starts, from the number then present, that customer included,
+    and keeps it to the end of the service. A speed of 2 halves the service time. The last speed holds for all
+    longer queues, and must keep up with the arrivals. If the speed can change during a service, use BD."""
     def __init__(self, lam: float, service: _Distribution, speeds: _Cells) -> None: ...
     lam: float
     service: Any
@@ -1075,10 +1082,11 @@ class MG1SD:
     """How widely the number present spreads about its mean; its square root is the standard deviation."""
 
 class MG1BALK:
-    """M/G/1 where customers balk at a long wait. An M/G/1 queue in which each arrival is told the wait ahead, and
-    leaves at once if it is longer than that customer will accept. Long waits turn people away, so any load is
-    allowed. Waits are those of the customers who join. If people judge by the length of the line use BALK,
-    and if they give up after waiting, ERLANGA."""
+    """M/G/1 where customers balk at a long wait. An M/G/1 queue (random arrivals, one server, any service time) in
+    which each arrival is told the wait ahead, and balks, or leaves at once, if it is longer than that
+    customer will accept. Long waits turn people away, so any load is allowed. Waits are those of the
+    customers who join. If people judge by the length of the line use BALK, and if they give up after waiting,
+    ERLANGA."""
     def __init__(self, lam: float, service: _Distribution, patience: _Distribution) -> None: ...
     lam: float
     service: Any
@@ -1105,9 +1113,10 @@ class MG1BALK:
     """The fraction of time with nobody present."""
 
 class MG1FEEDBACK:
-    """M/G/1 with rework: service may be repeated. An M/G/1 queue in which a finished service sometimes has to be
-    done again, as when a part fails its inspection: the customer then rejoins the end of the line. W and WQ
-    add up all of a customer's passes. With several stations use JACKSON or QNA."""
+    """M/G/1 with rework: service may be repeated. An M/G/1 queue (random arrivals, one server, any service time) in
+    which a finished service sometimes has to be done again, as when a part fails its inspection: the customer
+    then rejoins the end of the line. The mean wait and the mean time in the system add up all of a customer's
+    passes. With several stations use JACKSON or QNA."""
     def __init__(self, lam: float, service: _Distribution, p: float) -> None: ...
     lam: float
     service: Any
@@ -1177,8 +1186,9 @@ class MG1WORK:
 
 class MG1CHAIN:
     """M/G/1 seen at departures, at any load. The number of customers that each departure from an M/G/1 queue leaves
-    behind is a Markov chain. This gives its transition matrix, says whether it settles down, and gives its
-    limit if it does, or the chance that the queue never empties if it does not. For waits and means use MG1."""
+    behind is a Markov chain. This gives its transition matrix, says whether it settles down (is positive
+    recurrent), and gives its limit if it does, or the chance that the queue never empties if it does not. For
+    waits and means use MG1."""
     def __init__(self, lam: float, service: _Distribution) -> None: ...
     lam: float
     service: Any
@@ -1200,8 +1210,8 @@ class MG1CHAIN:
 class GM1:
     """G/M/1: any arrival pattern, one server. Customers arrive at independent gaps of any distribution, and one
     server takes an exponential time over each. Regular arrivals wait less than random ones at the same load,
-    and bursty ones wait more. What arrivals find (QN) differs from the average over time (PN). For other
-    service times use GPH1 or GG1."""
+    and bursty ones wait more. What arrivals find differs from the average over time. For other service times
+    use GPH1 or GG1."""
     def __init__(self, arrival: _Distribution, mu: float) -> None: ...
     arrival: Any
     mu: float
@@ -1304,8 +1314,9 @@ class DM1:
 
 class GM1CHAIN:
     """G/M/1 seen at arrivals, at any load. The number of customers that each arrival to a G/M/1 queue finds is a
-    Markov chain. This gives its transition matrix, says whether it settles down, and gives its limit if it
-    does, or the chance that nobody finds the system empty again if it does not. For waits and means use GM1."""
+    Markov chain. This gives its transition matrix, says whether it settles down (is positive recurrent), and
+    gives its limit if it does, or the chance that nobody finds the system empty again if it does not. For
+    waits and means use GM1."""
     def __init__(self, arrival: _Distribution, mu: float) -> None: ...
     arrival: Any
     mu: float
@@ -1461,8 +1472,8 @@ class GG1:
 class GG1IDLE:
     """G/G/1 idle periods, and the first customers. One server, with gaps between arrivals and services of any
     distribution, seen from the server's side: how often it falls idle and for how long, and how regular the
-    departures are. WQ_NTH shows waits building up from an empty start, and alone holds at any load. For the
-    long-run waits use GG1."""
+    departures are. It also shows waits building up from an empty start, the one result that holds at any
+    load. For the long-run waits use GG1."""
     def __init__(self, arrival: _Distribution, service: _Distribution) -> None: ...
     arrival: Any
     service: Any
@@ -1487,8 +1498,9 @@ class GG1IDLE:
 
 class MMC:
     """M/M/c: several servers, one line. Customers arrive at random and share one unlimited line in front of c
-    identical servers, whose service times are exponential. This is the Erlang C model of call centres. If the
-    room is limited use MMCK, and if people give up waiting use ERLANGA."""
+    identical servers. Service times are exponential: mostly short, now and then long. This is the Erlang C
+    model of call centres; it also finds the servers needed for a target. If the room is limited use MMCK, and
+    if people give up waiting use ERLANGA."""
     def __init__(self, lam: float | None = ..., mu: float | None = ..., c: int | None = ...) -> None: ...
     lam: float
     mu: float
@@ -1550,8 +1562,8 @@ class MMC:
 
 class MMCK:
     """M/M/c/K: several servers, limited room. Customers arrive at random at c identical servers with exponential
-    service times, and there is room for k in all, those in service included. Whoever finds it full is lost,
-    so any load has a steady state. Waits are those of the customers who get in. With no waiting room use
+    service times, and there is room for K in all, those in service included. Whoever finds it full is lost,
+    so the queue settles at any load. Waits are those of the customers who get in. With no waiting room use
     MMCC, and if people give up waiting use ERLANGA."""
     def __init__(self, lam: float, mu: float, c: int, k: float | str) -> None: ...
     lam: float
@@ -1645,8 +1657,9 @@ class MMCC:
 
 class ERLANG:
     """Erlang B and C for any real number of servers. The two classic telephone formulas, from the servers and the
-    offered load alone. B applies when a call that finds every server busy is lost, and C when it waits. For
-    times and queue lengths use MMCC or MMC."""
+    offered load alone. The load, in erlangs, is the arrival rate times the mean length of a call. B applies
+    when a call that finds every server busy is lost, and C when it waits. For times and queue lengths use
+    MMCC or MMC."""
     def __init__(self, c: float, load: float) -> None: ...
     c: float
     load: float
@@ -1659,9 +1672,9 @@ class ERLANG:
 
 class ERLANGA:
     """M/M/c+M: customers who give up (Erlang A). A call centre in which callers hang up. Customers arrive at random
-    at c servers with exponential service times, and each one who has to wait gives up after an exponential
-    patience of mean 1/θ. So the queue settles even in overload. Waits include those who give up, until they
-    do. If nobody gives up use MMC, and to staff a whole day use STAFF."""
+    at c servers with exponential service times. Each one who has to wait gives up after an exponential time,
+    the patience: θ is 1 over its mean. So the queue settles even in overload. Waits include those who give
+    up, until they do. If nobody gives up use MMC, and to staff a whole day use STAFF."""
     def __init__(self, lam: float, mu: float, c: int | None = ..., theta: float | None = ..., k: float | str | None = ...) -> None: ...
     lam: float
     mu: float
@@ -1755,10 +1768,10 @@ class MMINF:
         """The base stock whose holding and shortage costs together are least."""
 
 class REPAIR:
-    """M/M/c//M: machine repair, with spares. A fixed group of machines fail at random and wait for c repairers,
-    whose repair times are exponential. The more that are down, the fewer are left to fail, so any load has a
-    steady state. A spare takes over at once from a failed machine. The customers of the results are the
-    machines that are down. It suits any small population of callers; for a large one use MMC."""
+    """M/M/c//M: machine repair, with spares. Each of M running machines fails at random and waits for one of c
+    repairers, whose repair times are exponential. A spare, if one is left, takes over at once. The more
+    machines are down, the fewer are left to fail, so the queue settles at any load. It suits any small
+    population of customers: read “down” as waiting or being served. For a large one use MMC."""
     def __init__(self, lam: float, mu: float, c: int, m: int, spares: int | None = ..., k: float | str | None = ...) -> None: ...
     lam: float
     mu: float
@@ -1816,10 +1829,10 @@ class REPAIR:
     """The fraction of arrivals who never get in."""
 
 class ENGSET:
-    """Engset: few callers, no waiting. A fixed group of callers share c lines, and a call that finds them all busy
-    is lost. Somebody who is in a call cannot place another, so fewer calls are lost than Erlang B predicts,
-    and fewer than the share of time that all the lines are busy. For very many callers use MMCC, and if calls
-    wait use REPAIR."""
+    """Engset: few callers, no waiting. A fixed group of callers share c lines (the servers), and a call that finds
+    them all busy is lost. Somebody who is in a call cannot place another, so fewer calls are lost than Erlang
+    B predicts, and fewer than the share of time that all the lines are busy. For very many callers use MMCC,
+    and if calls wait use REPAIR."""
     def __init__(self, lam: float, mu: float, c: int | None = ..., m: int | None = ...) -> None: ...
     lam: float
     mu: float
@@ -1892,9 +1905,10 @@ class TWOSPEED:
 
 class BALK:
     """Balking: a long line puts arrivals off. Customers arrive at random at c servers with exponential service
-    times, but the more they see in the system, the less likely they are to join. Those who balk count as
-    turned away. Those who join may still give up, at rate θ each. For a sharp limit use MMCK, and for other
-    ways of giving up use BD."""
+    times, but the more they see in the system, the likelier they are to balk, or not join. With n present,
+    the chance of joining is 1/(1 + a·n) (harmonic), 1/(1 + a·n²) (square), e^(−a·n) (exp) or e^(−a·n/μ)
+    (wait), for one number a; or list it for each n. Those who join may still give up, at rate θ each. For a
+    sharp limit use MMCK, and for other ways of giving up use BD."""
     def __init__(self, lam: float, mu: float, c: int | None = ..., rule: str | None = ..., a: _Cells | None = ..., theta: float | None = ...) -> None: ...
     lam: float
     mu: float
@@ -1973,9 +1987,9 @@ class RETRIAL:
 
 class MMCHET:
     """M/M/c with servers of unequal speed. Customers arrive at random and share one line in front of exponential
-    servers that differ in speed, such as experts and trainees. An arrival takes the fastest free server.
-    Under move, jobs shift to a faster server when it frees up; under stay they do not. If all are equally
-    fast, use MMC."""
+    servers that differ in speed, such as experts and trainees. An arrival takes the fastest free server. When
+    a faster one frees up, a job in service may shift to it (move) or finish where it began (stay). If all are
+    equally fast, use MMC."""
     def __init__(self, lam: float, mu: _Cells, rule: str | None = ...) -> None: ...
     lam: float
     mu: Any
@@ -2079,10 +2093,10 @@ class MMCDELAY:
         """The average of exp(−s × length): the chance that the cycle ends before an event of rate s."""
 
 class MMCPAUSE:
-    """M/M/c whose servers pause when it empties. An M/M/c queue whose servers all leave for a pause, such as upkeep
-    or other work, whenever it empties. Pauses repeat until one ends with somebody present; whoever arrives
-    meanwhile waits. If the first arrival is what starts the delay, use MMCSETUP. For one server with any
-    service time, use MG1VAC."""
+    """M/M/c whose servers pause when it empties. An M/M/c queue (random arrivals, c servers, exponential service
+    times) whose servers all leave for a pause, such as upkeep or other work, whenever it empties. Pauses
+    repeat until one ends with somebody present; whoever arrives meanwhile waits. If the first arrival is what
+    starts the delay, use MMCSETUP. For one server with any service time, use MG1VAC."""
     def __init__(self, lam: float, mu: float, c: int, delay: _Distribution) -> None: ...
     lam: float
     mu: float
@@ -2126,9 +2140,10 @@ class MMCPAUSE:
     """How widely the number present spreads about its mean; its square root is the standard deviation."""
 
 class MMCSETUP:
-    """M/M/c with a warm-up time. An M/M/c queue that shuts down whenever it empties, as machines do to save power.
-    The next arrival starts one warm-up for all the servers, and nobody is served until it ends. If the
-    servers come back in their own time, use MMCPAUSE; if they wait for a number of jobs, use MMCSTART."""
+    """M/M/c with a warm-up time. An M/M/c queue (random arrivals, c servers, exponential service times) that shuts
+    down whenever it empties, as machines do to save power. The next arrival starts one warm-up for all the
+    servers, and nobody is served until it ends. If the servers come back in their own time, use MMCPAUSE; if
+    they wait for a number of jobs, use MMCSTART."""
     def __init__(self, lam: float, mu: float, c: int, delay: _Distribution) -> None: ...
     lam: float
     mu: float
@@ -2174,9 +2189,10 @@ class MMCSETUP:
     """How widely the number present spreads about its mean; its square root is the standard deviation."""
 
 class MMCSTART:
-    """M/M/c that starts when enough jobs are present. An M/M/c queue that shuts down whenever it empties, and starts
-    again only when a set number of jobs have gathered. A higher threshold means fewer start-ups, but longer
-    waits. For one server with any service time, and the cheapest threshold, use MG1N."""
+    """M/M/c that starts when enough jobs are present. An M/M/c queue (random arrivals, c servers, exponential
+    service times) that shuts down whenever it empties, and starts again only when a set number of jobs have
+    gathered. A higher threshold means fewer start-ups, but longer waits. For one server with any service
+    time, and the cheapest threshold, use MG1N."""
     def __init__(self, lam: float, mu: float, c: int, threshold: int) -> None: ...
     lam: float
     mu: float
@@ -2265,7 +2281,7 @@ class MGCC:
 
 class MDC:
     """M/D/c: several servers, constant service time. Customers arrive at random and share one unlimited line in
-    front of c servers, and every service takes exactly the same time, as with machines or timed appointments.
+    front of c servers, and every service takes exactly the same time, as with machines on a fixed cycle.
     Waits are roughly half those of MMC, whose service times vary."""
     def __init__(self, lam: float, mu: float, c: int) -> None: ...
     lam: float
@@ -2393,8 +2409,7 @@ class PHPHC:
 class GMC:
     """G/M/c: any arrival pattern, several servers. Customers arrive at independent gaps of any distribution, and
     share one unlimited line in front of c exponential servers. Unless arrivals are Poisson, what they find
-    (QN) differs from the average over time (PN). If the room is limited use GMCK, and for other service times
-    PHPHC."""
+    differs from the average over time. If the room is limited use GMCK, and for other service times PHPHC."""
     def __init__(self, arrival: _Distribution, mu: float, c: int) -> None: ...
     arrival: Any
     mu: float
@@ -2442,7 +2457,7 @@ class GMC:
 
 class GMCK:
     """G/M/c/K: any arrival pattern, limited room. Customers arrive at independent gaps of any distribution at c
-    exponential servers, and are turned away when k are present. Any load is allowed. The share turned away is
+    exponential servers, and are turned away when K are present. Any load is allowed. The share turned away is
     what arrivals see, and differs from the share of time that the system is full unless arrivals are Poisson,
     for which MMCK is quicker."""
     def __init__(self, arrival: _Distribution, mu: float, c: int, k: float | str) -> None: ...
@@ -2725,9 +2740,10 @@ class BULKFULL:
     """The r below 1 for which r + r² + … up to the largest batch is lam/mu. Long queues get rarer by this ratio."""
 
 class BULKAB:
-    """M/M(a,b)/1: batches with a least and a greatest size. Customers arrive at random. One server starts as soon as
-    a of them are waiting, takes at most b, and serves them together in one exponential time, like an oven or
-    a ferry. Nobody joins a batch once it has started; if they can, use BULKPART."""
+    """M/M(a,b)/1: batches with a least and a greatest size. Customers arrive at random. One server waits until there
+    are enough for the smallest batch, takes as many as the largest batch allows, and serves them together in
+    one exponential time, like an oven or a ferry. Nobody joins a batch once it has started; if they can, use
+    BULKPART."""
     def __init__(self, lam: float, mu: float, a: int, b: int) -> None: ...
     lam: float
     mu: float
@@ -2750,9 +2766,9 @@ class BULKAB:
 
 class MG1BULK:
     """M/G(a,b)/1: batch service, any service time. Customers arrive one by one, at random, and are served in
-    batches, as by a lift, a ferry or an oven. A service starts once a customers wait and takes at most b of
-    them; latecomers wait for the next. Its length may have any distribution, but does not depend on the size
-    of the batch. If customers arrive in batches, use MXG1."""
+    batches, as by a lift, a ferry or an oven. A service starts once a least number (a) are waiting, and has
+    room for only so many (b); latecomers wait for the next. Its length may have any distribution, but does
+    not depend on the size of the batch. If customers arrive in batches, use MXG1."""
     def __init__(self, lam: float, service: _Distribution, a: int, b: int) -> None: ...
     lam: float
     service: Any
@@ -2777,9 +2793,9 @@ class MG1BULK:
 
 class MM1PRIO:
     """M/M/1 with priorities, no interruption. Classes of customer arrive at random at one server, with exponential
-    service times. A free server takes the longest-waiting customer of the best class present, class 1 first,
-    and always finishes a service once begun. For other service times use MG1PRIO, and if urgent customers
-    interrupt, MG1PREEMPT."""
+    service times. Class 1 has the highest priority. A free server takes the longest-waiting customer of the
+    highest class present, and always finishes a service once begun. For other service times use MG1PRIO, and
+    if urgent customers interrupt, MG1PREEMPT."""
     def __init__(self, lam: _Cells, mu: _Cells) -> None: ...
     lam: Any
     mu: Any
@@ -2807,10 +2823,10 @@ class MM1PRIO:
         """The fraction of time with exactly n customers of the highest priority present."""
 
 class MG1PRIO:
-    """M/G/1 with priorities, no interruption. Classes of customer arrive at random at one server, each class with
-    service times of its own mean and variability. A free server takes the best class present, class 1 first,
-    and always finishes a service once begun. Putting the quickest class first gives the least mean wait.
-    MG1CLASSES shows the same with no priorities."""
+    """M/G/1 with priorities, no interruption. Classes of customer arrive at random at one server, each with service
+    times of its own mean and variability (0 if constant, 1 if exponential). A free server takes the highest
+    class waiting, class 1 first, and always finishes a service once begun. Putting the quickest class first
+    gives the least mean wait. MG1CLASSES shows the same with no priorities."""
     def __init__(self, lam: _Cells, mu: _Cells, scv: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -2837,10 +2853,10 @@ class MG1PRIO:
     """For each class, the average time in the queue, including the customers who do not wait."""
 
 class MG1PREEMPT:
-    """M/G/1 with priorities that interrupt service. Classes of customer arrive at random at one server, and a better
-    class interrupts a worse one at once. The interrupted service later resumes where it stopped (preemptive
-    resume), so a class never notices those below it. Time spent interrupted counts as waiting. If a service
-    is always finished first, use MG1PRIO."""
+    """M/G/1 with priorities that interrupt service. Classes of customer arrive at random at one server. Class 1 has
+    the highest priority, and a higher class interrupts a lower one at once. The interrupted service later
+    resumes where it stopped (preemptive resume), so a class never notices those below it. Time spent
+    interrupted counts as waiting. If a service is always finished first, use MG1PRIO."""
     def __init__(self, lam: _Cells, mu: _Cells, scv: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -2867,9 +2883,10 @@ class MG1PREEMPT:
     """For each class, the average time present but not being served, interruptions included."""
 
 class MG1CLASSES:
-    """M/G/1 with several classes, first come first served. Classes of customer, each with service times of its own
-    mean and variability, arrive at random and share one line at one server. Nobody has priority, so all
-    classes wait equally long on average. Compare with MG1PRIO to see who gains and who loses by priorities."""
+    """M/G/1 with several classes, first come first served. Classes of customer arrive at random and share one line
+    at one server, each with service times of its own mean and variability (0 if constant, 1 if exponential).
+    Nobody has priority, so all classes wait equally long on average. Compare with MG1PRIO to see who gains
+    and who loses by priorities."""
     def __init__(self, lam: _Cells, mu: _Cells, scv: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -2897,9 +2914,9 @@ class MG1CLASSES:
 
 class MMCPRIO:
     """M/M/c with priorities, no interruption. Classes of customer arrive at random at c identical servers, all with
-    the same exponential service times. A free server takes the best class waiting, class 1 first, and nobody
-    is interrupted. Priorities then only move waiting from one class to another: the mean over all customers
-    is that of MMC."""
+    the same exponential service times. A free server takes the highest class waiting, class 1 first, and
+    nobody is interrupted. Priorities then only move waiting from one class to another: the mean over all
+    customers is that of MMC."""
     def __init__(self, lam: _Cells, mu: float, c: int) -> None: ...
     lam: Any
     mu: float
@@ -2930,7 +2947,8 @@ class MMCPRIO:
 class MG1SJF:
     """M/G/1, shortest job first. Jobs arrive at random at one server, and their lengths are known. A free server
     takes the shortest job waiting, and finishes it without interruption; equal jobs go in order of arrival.
-    No such rule has a lower mean wait, but long jobs pay for it: SLOWDOWN shows how much."""
+    No other order that keeps the server working and never interrupts has a lower mean wait, but long jobs pay
+    for it: SLOWDOWN shows how much."""
     def __init__(self, lam: float, service: _Distribution) -> None: ...
     lam: float
     service: Any
@@ -2993,9 +3011,10 @@ class SLOWDOWN:
         """The mean time in the system over x, for a job of length x, when the shortest waiting job goes next."""
 
 class MG1LCFS:
-    """M/G/1, last come first served. An M/G/1 queue whose server, on finishing a customer, takes the one who arrived
-    last, as from the top of a pile. A service is never interrupted. The mean wait is the same as in MG1, but
-    it is shared far less evenly: most wait less, and a few wait very much longer."""
+    """M/G/1, last come first served. An M/G/1 queue (random arrivals, one server, any service time) whose server, on
+    finishing a customer, takes the one who arrived last, as from the top of a pile. A service is never
+    interrupted. The mean wait is the same as in MG1, but it is shared far less evenly: most wait less, and a
+    few wait very much longer."""
     def __init__(self, lam: float, service: _Distribution) -> None: ...
     lam: float
     service: Any
@@ -3027,9 +3046,10 @@ class MG1LCFS:
     """How widely times in the system spread about their mean; its square root is the standard deviation."""
 
 class MMCLCFS:
-    """M/M/c, last come first served. An M/M/c queue in which a free server takes the newest arrival, as from the top
-    of a pile; nobody is interrupted. The means are those of MMC, but waits vary far more: most are short, and
-    a few are very long. For one server with any service time, use MG1LCFS."""
+    """M/M/c, last come first served. An M/M/c queue (random arrivals, c servers, exponential service times) in which
+    a free server takes the newest arrival, as from the top of a pile; nobody is interrupted. The means are
+    those of MMC, but waits vary far more: most are short, and a few are very long. For one server with any
+    service time, use MG1LCFS."""
     def __init__(self, lam: float, mu: float, c: int) -> None: ...
     lam: float
     mu: float
@@ -3062,9 +3082,9 @@ class MMCLCFS:
     """How widely times in the system spread about their mean; its square root is the standard deviation."""
 
 class MMCRSS:
-    """M/M/c, service in random order. An M/M/c queue in which a free server picks any waiting customer with equal
-    chance, as at a crowded bar. The means are those of MMC. Waits vary more than in order of arrival, and
-    less than when the newest goes first (MMCLCFS)."""
+    """M/M/c, service in random order. An M/M/c queue (random arrivals, c servers, exponential service times) in
+    which a free server picks any waiting customer with equal chance, as at a crowded bar. The means are those
+    of MMC. Waits vary more than in order of arrival, and less than when the newest goes first (MMCLCFS)."""
     def __init__(self, lam: float, mu: float, c: int) -> None: ...
     lam: float
     mu: float
@@ -3097,10 +3117,10 @@ class MMCRSS:
     """How widely times in the system spread about their mean; its square root is the standard deviation."""
 
 class SERIES:
-    """M/M/c stations in series, with unlimited room. Customers arrive at random and pass through every station in
-    turn, as on a production line. Each station has an unlimited line and identical servers with exponential
-    service times; write inf servers for self-service. If the room between stations is limited use BLOCKING,
-    and for other routes JACKSON."""
+    """M/M/c stations in series, with unlimited room. Customers arrive at random and pass through every station, or
+    node, in turn, as on a production line. Each has unlimited waiting room and identical servers with
+    exponential service times; for self-service, give inf as the number of servers. If the room between
+    stations is limited use BLOCKING, and for other routes JACKSON."""
     def __init__(self, lam: float, mu: _Cells, c: _Cells | None = ...) -> None: ...
     lam: float
     mu: Any
@@ -3141,10 +3161,10 @@ class SERIES:
     """How widely times in the system spread about their mean; its square root is the standard deviation."""
 
 class BLOCKING:
-    """Single servers in series, with blocking. Customers arrive at random and pass through single exponential
-    servers in turn, with limited room at each. One who finishes while the next station is full stays put and
-    blocks the server. Arrivals who find the first station full are lost. With unlimited room everywhere use
-    SERIES."""
+    """Single servers in series, with blocking. Customers arrive at random and pass in turn through stations, or
+    nodes, each with one exponential server and limited room, which counts the place in service. One who
+    finishes while the next station is full stays put and blocks the server. Arrivals who find the first
+    station full are lost. With unlimited room everywhere use SERIES."""
     def __init__(self, lam: float, mu: _Cells, k: _Cells | None = ...) -> None: ...
     lam: float
     mu: Any
@@ -3173,10 +3193,11 @@ class BLOCKING:
         """The fraction of time with exactly the listed number of customers at each node, all at once."""
 
 class JACKSON:
-    """Open Jackson network: M/M/c nodes, any routing. Customers arrive at random from outside, move from node to
-    node by chance, and in the end leave. Each node has an unlimited line and identical servers with
-    exponential service times. If times are not exponential use QNA; if kinds of customer take different
-    routes, OPENMULTI; if nobody enters or leaves, CLOSED."""
+    """Open Jackson network: M/M/c nodes, any routing. Customers arrive at random from outside and move among
+    stations, called nodes. A node's row of the routing gives the chance of going to each node next; what it
+    lacks of 1 is the chance of leaving. Each node has unlimited room and identical exponential servers. If
+    times are not exponential use QNA; if kinds of customer take different routes, OPENMULTI; if nobody enters
+    or leaves, CLOSED."""
     def __init__(self, lam: _Cells, mu: _Cells, routing: _Cells, c: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -3218,9 +3239,10 @@ class JACKSON:
     """For each node, the average time from arriving there until leaving the network, that visit included."""
 
 class OPENMULTI:
-    """Open network with several classes of customer. An open network in which each class of customer has its own
-    arrival rates and its own routes. At a node all classes share one line, first come first served, and have
-    the same exponential service times. With one class this is JACKSON."""
+    """Open network with several classes of customer. Customers arrive at random, move among stations (nodes) and
+    leave, and each class has its own arrival rates and routing. With three nodes, rows 1 to 3 of the routing
+    are for class 1, rows 4 to 6 for class 2, and so on. At a node all classes share one line, first come
+    first served, and have the same exponential service times. With one class this is JACKSON."""
     def __init__(self, lam: _Cells, mu: _Cells, routing: _Cells, c: _Cells | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -3266,10 +3288,10 @@ class OPENMULTI:
     """For each class and node, the rate of visits: from outside and from all nodes together."""
 
 class OPENLD:
-    """Open network with state-dependent rates. An open network whose arrival rate depends on how many customers are
-    inside, so that it can discourage them or cap their number, and whose nodes work at rates that depend on
-    how many are at each. Service is exponential. With constant arrival rates and identical servers use
-    JACKSON."""
+    """Open network with state-dependent rates. Customers arrive, move among stations (nodes) and leave. The arrival
+    rate depends on how many are inside, and is 0 past the end of your list. Each node's service is
+    exponential, at a rate that depends on how many are there; its last rate holds for larger numbers. With
+    constant arrival rates and identical servers use JACKSON."""
     def __init__(self, lam: _Cells, entry: _Cells, rates: _Cells, routing: _Cells) -> None: ...
     lam: Any
     entry: Any
@@ -3297,10 +3319,10 @@ class OPENLD:
         """The fraction of time with exactly n customers at that node, waiting or being served."""
 
 class CLOSED:
-    """Closed Jackson network: a fixed population. A fixed number of customers move from node to node by chance, and
-    nobody enters or leaves: machines between work and repair, or jobs in a computer. Each node has identical
-    servers with exponential service times; write inf servers for a pure delay. Buzen's algorithm and mean-
-    value analysis both give these answers. For several classes use CLOSEDMULTI."""
+    """Closed Jackson network: a fixed population. A fixed number of customers move by chance among stations, called
+    nodes, and nobody enters or leaves: machines between work and repair, or jobs in a computer. Each node has
+    identical exponential servers; where nobody ever waits, give inf as their number. Buzen's algorithm and
+    mean-value analysis both give these answers. For several classes use CLOSEDMULTI."""
     def __init__(self, m: int, mu: _Cells, routing: _Cells, c: _Cells | None = ..., ref: int | None = ...) -> None: ...
     m: int
     mu: Any
@@ -3339,10 +3361,9 @@ class CLOSED:
     """The natural logarithm of G, which fits in a cell even where G does not."""
 
 class CYCLIC:
-    """Cyclic queue: a closed ring of stations. A fixed number of customers go round a ring of stations, from each to
-    the next and from the last back to the first, like lorries between a quarry and a building site. Each
-    station has identical servers with exponential service times; write inf servers for travel. For other
-    routes use CLOSED."""
+    """Cyclic queue: a closed ring of stations. A fixed number of customers go round a ring of stations, or nodes,
+    like lorries between a quarry and a building site. Each station has identical exponential servers; for a
+    stage such as travel, where nobody waits, give inf as their number. For other routes use CLOSED."""
     def __init__(self, m: int, mu: _Cells, c: _Cells | None = ...) -> None: ...
     m: int
     mu: Any
@@ -3375,10 +3396,10 @@ class CYCLIC:
     """The natural logarithm of G, which fits in a cell even where G does not."""
 
 class CLOSEDLD:
-    """Closed network with load-dependent service rates. A fixed number of customers circulate among nodes whose
-    speed depends on how many are there: a team that hurries when the line is long, or a disk that slows under
-    load. Service is exponential at the rate that you list for each number present. If every node simply has
-    identical servers, CLOSED is easier."""
+    """Closed network with load-dependent service rates. A fixed number of customers circulate among stations (nodes)
+    whose speed depends on how many are there: a team that hurries when the line is long, or a disk that slows
+    under load. Service is exponential at the rate that you list for each number present, and the last rate
+    holds for larger numbers. If every node simply has identical servers, CLOSED is easier."""
     def __init__(self, m: int, rates: _Cells, routing: _Cells, ref: int | None = ...) -> None: ...
     m: int
     rates: Any
@@ -3409,10 +3430,10 @@ class CLOSEDLD:
 
 class CLOSEDMULTI:
     """Closed network with several classes (exact MVA). Several classes of customer, each of fixed size, circulate
-    among the same nodes with their own visits and service rates, like two kinds of user on one computer
-    system. Write inf servers for thinking or travel. Where rates differ by class, a node shares its servers
-    equally among all who are there. The answers are those of exact mean-value analysis. For one class with a
-    routing matrix use CLOSED."""
+    among the same stations (nodes) with their own visits and service rates, like two kinds of user on one
+    computer. A node with inf servers is a pure delay, such as thinking, which the response time leaves out.
+    Where rates differ by class, a node shares its servers equally among all who are there. The answers are
+    those of exact mean-value analysis (MVA). For one class with a routing matrix use CLOSED."""
     def __init__(self, m: _Cells, mu: _Cells, visits: _Cells | None = ..., c: _Cells | None = ...) -> None: ...
     m: Any
     mu: Any
@@ -3440,10 +3461,11 @@ class CLOSEDMULTI:
     """For each class and node, the average time that one visit takes; 0 where the class makes none."""
 
 class QNA:
-    """Open network of G/G/c nodes (QNA approximation). An open network in which arrivals and service times need not
-    be exponential: you give only their rates and variabilities. It estimates how variability passes from node
-    to node, and then treats each node as a G/G/c queue of its own. If all times are exponential JACKSON is
-    exact; to check an answer, use SIMNET."""
+    """Open network of G/G/c nodes (QNA approximation). A network of stations (nodes) in which you give only the
+    rates and variabilities of arrivals and service: variance over mean squared, 0 if constant and 1 if
+    exponential. The queueing network analyser, QNA, estimates how variability passes from node to node, and
+    then treats each as a queue of its own. If all times are exponential JACKSON is exact; to check an answer,
+    use SIMNET."""
     def __init__(self, lam: _Cells, mu: _Cells, routing: _Cells, scv_a: _Cells, scv_s: _Cells, c: _Cells | None = ..., method: str | None = ...) -> None: ...
     lam: Any
     mu: Any
@@ -3505,10 +3527,10 @@ class GGBOUND:
     """A lower bound on the mean wait that needs only the means and the variance of service."""
 
 class GGAPPROX:
-    """G/G/c: quick answers from means and variances. Estimates the wait at c servers when you know only the mean and
-    the variability of the gaps between arrivals and of the service times. It is at its best when the servers
-    are busy, and can be far out when they are mostly idle. If you know the whole distributions, SIM or an
-    exact model will do better."""
+    """G/G/c: quick answers from means and variances. Estimates the wait at c servers when you know only the rates
+    and variabilities of arrivals and service. Variability is a time's variance over its mean squared: 0 if
+    constant, 1 if exponential. The estimate is best when the servers are busy, and can be far out when they
+    are mostly idle. If you know the whole distributions, QUEUE will do better."""
     def __init__(self, lam: float, mu: float, scv_a: float, scv_s: float, c: int | None = ..., method: str | None = ...) -> None: ...
     lam: float
     mu: float
@@ -3539,9 +3561,9 @@ class GGAPPROX:
 
 class OVERLOAD:
     """Overloaded G/G/1: the wait of the nth customer. Customers arrive faster than one server can serve them, so
-    each waits longer than the last and there is no steady state. This takes the server as never idle, which
-    makes a late customer's wait nearly normal. It is poor for early customers or a slight overload: then use
-    DIFFUSION, GG1NTH, or SIM in terminating mode."""
+    waits keep growing and there is no steady state. This takes the server as never idle, which gives a late
+    customer's wait nearly a normal distribution. It is poor for early customers or a slight overload: then
+    use DIFFUSION, GG1NTH, or SIM in terminating mode."""
     def __init__(self, lam: float, mu: float, scv_a: float, scv_s: float, n: int) -> None: ...
     lam: float
     mu: float
@@ -3562,8 +3584,8 @@ class OVERLOAD:
 class DIFFUSION:
     """G/G/1 at time t: diffusion approximation. Treats the queue at one busy server as a smooth random drift that
     bounces off zero, to show how it grows or settles over time from a given start. It needs only rates and
-    variabilities, and takes any load. It is good when the load is near or above 100%. For exponential times
-    MM1T is exact."""
+    variabilities (0 for constant times, 1 for exponential ones). It takes any load, and is good near or above
+    100%. For exponential times MM1T is exact."""
     def __init__(self, lam: float, mu: float, scv_a: float, scv_s: float, t: float, n0: float | None = ..., w0: float | None = ...) -> None: ...
     lam: float
     mu: float
@@ -3677,9 +3699,9 @@ class SIM:
 
 class SIMCLASS:
     """Simulated classes and priorities. Plays out a queue in which several classes of customer share the servers,
-    each with its own arrivals, service times and patience. Class 1 has the highest priority. Each result is
-    an average over several runs, with an interval. For random arrivals at one server, MG1PRIO and MG1PREEMPT
-    are exact."""
+    each with its own arrivals, service times and patience, typed as texts such as exp(mean=30). Class 1 has
+    the highest priority. Each result is an average over several runs, with an interval. For random arrivals
+    at one server, MG1PRIO and MG1PREEMPT are exact."""
     def __init__(self, arrival: _Cells, service: _Cells, c: int | None = ..., k: float | str | None = ..., discipline: str | None = ..., patience: _Cells | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service: Any
@@ -3728,9 +3750,9 @@ class SIMCLASS:
 
 class SIMNET:
     """Simulated network, open or closed. Plays out a network of stations with any service times. Each serves in
-    order of arrival, has unlimited room, and passes customers on at random as the routing says. Each result
-    is an average over several runs, with an interval. If all the times are exponential, JACKSON and CLOSED
-    are exact."""
+    order of arrival, has unlimited room, and passes customers on at random as the routing says; what a row
+    lacks of 1 is the chance of leaving. Type each time as a text such as exp(mean=5). If all the times are
+    exponential, JACKSON and CLOSED are exact."""
     def __init__(self, arrival: _Cells, service: _Cells, routing: _Cells, c: _Cells | None = ..., m: int | None = ..., customers: int | None = ..., warmup: int | None = ..., reps: int | None = ..., seed: int | None = ..., conf: float | None = ..., mode: str | None = ...) -> None: ...
     arrival: Any
     service: Any
@@ -3965,7 +3987,7 @@ class MTMC:
     WQ: float
     """All the time spent in the queue over all the intervals, per customer admitted in them."""
     PABANDON: float
-    """The customers who give up over all the intervals, per customer admitted in them."""
+    """The customers who give up over all the intervals, per customer admitted in them. Those present at the start may give up too, so with many of them it can pass 100%."""
     L_AVG: NDArray[Any]
     """For each interval, the average number of customers present."""
     LQ_AVG: NDArray[Any]
@@ -4050,7 +4072,8 @@ class FLUIDSERIES:
 class SIGNAL:
     """Traffic light with a fixed cycle. Cars arrive in a smooth, steady stream at a light that is red and green in
     turn. A queue builds during red and drains during green. Randomness is ignored, so real delays are longer
-    when the green is nearly all used. For traffic that changes over time use FLUID."""
+    when the green is nearly all used. The example is in seconds. For traffic that changes over time use
+    FLUID."""
     def __init__(self, lam: float, mu: float, red: float, green: float) -> None: ...
     lam: float
     mu: float
@@ -4072,8 +4095,9 @@ class SIGNAL:
 class STAFF:
     """Call-centre staffing: agents for each interval. From a forecast of calls, the fewest agents in each interval
     that answer the target share in time, and the number to schedule after shrinkage. Each interval is taken
-    as a steady Erlang C queue or, with a mean patience, Erlang A. Give all times in one unit. If queues spill
-    from one interval into the next, check the plan with MTMC."""
+    as a steady Erlang C queue or, with a mean patience, Erlang A. The example is in seconds: half-hours, with
+    80% of calls answered in 20 seconds. If queues spill from one interval into the next, check the plan with
+    MTMC."""
     def __init__(self, volume: _Cells, aht: _Cells, interval: float, target: float, within: float, shrinkage: float | None = ..., max_occupancy: float | None = ..., mean_patience: float | None = ...) -> None: ...
     volume: Any
     aht: Any
@@ -4147,10 +4171,10 @@ class MMCCOST:
         """The cost per unit time of the idle servers and the waiting customers only. It has the same best c."""
 
 class MMCCPROFIT:
-    """M/M/c/c: the most profitable number of lines. Each server, such as a phone line or a rental car, costs money,
-    and each customer served brings a reward. Whoever finds them all busy is lost. This finds the number of
-    servers with the most profit, which is 0 if even the first does not pay. It holds for any service times
-    with mean 1/μ. If customers wait use MMCCOST."""
+    """M/M/c/c: the most profitable number of servers. Each server, such as a phone line or a rental car, costs
+    money, and each customer served brings a reward. Whoever finds them all busy is lost. This finds the
+    number of servers with the most profit, which is 0 if even the first does not pay. It holds for any
+    service times with mean 1/μ. If customers wait use MMCCOST."""
     def __init__(self, lam: float, mu: float, server_cost: float, reward: float) -> None: ...
     lam: float
     mu: float
@@ -4201,7 +4225,7 @@ class MG1RATE:
         """The cost per unit time of a server of this rate, and of the customers' time in the system."""
 
 class DEPOT:
-    """Spares with local and depot repair. A fleet should have m units running, and keeps spares to replace those
+    """Spares with local and depot repair. A fleet should have M units running, and keeps spares to replace those
     that fail. A failed unit goes to a local shop or to a depot, and some go on from the first to the second.
     Lifetimes and repair times are exponential. To find the cheapest numbers of spares and repair servers, use
     DEPOTOPT."""
@@ -4228,9 +4252,10 @@ class DEPOT:
 
 class DEPOTOPT:
     """Cheapest spares and repair servers for a fleet. Finds the cheapest numbers of spares, local repair servers and
-    depot repair servers that keep a fleet available enough, in the system that DEPOT describes. Each shop has
-    at least one server. Among plans of equal cost it takes the fewest spares, and then the fewest local
-    servers."""
+    depot repair servers that keep a fleet available enough, in the system that DEPOT describes. Availability
+    is the share of time with all M units running. The three costs are of a spare, a local server and a depot
+    server, in that order. Each shop has at least one server. Among plans of equal cost it takes the fewest
+    spares, and then the fewest local servers."""
     def __init__(self, lam: float, mu_local: float, mu_depot: float, p_local: float, p_onward: float, m: int, costs: _Cells, target: float, floor: int | None = ..., floor_target: float | None = ...) -> None: ...
     lam: float
     mu_local: float
@@ -4543,8 +4568,8 @@ class GENFN:
 
 class RECURRENCE:
     """Linear difference equation. A queue's balance equations tie each probability to its neighbours. This solves
-    any such equation with constant coefficients: c0·y(x) + c1·y(x + 1) + … = bˣ times a polynomial in x. The
-    example is M/M/1 with λ = 3 and μ = 4: 3·p(n) − 7·p(n + 1) + 4·p(n + 2) = 0."""
+    any such equation with constant coefficients: c0·y(n) + c1·y(n + 1) + … = bⁿ times a polynomial in n. The
+    example is M/M/1 with λ = 3 and μ = 4: 3·y(n) − 7·y(n + 1) + 4·y(n + 2) = 0."""
     def __init__(self, coef: _Cells, init: _Cells | None = ..., poly: _Cells | None = ..., base: float | None = ...) -> None: ...
     coef: Any
     init: Any
