@@ -1,5 +1,6 @@
 """Cell values as they reach a formula: a number, a text, a blank, an error, or a range of them."""
 
+import gc
 import math
 import re
 from numbers import Real
@@ -44,6 +45,17 @@ def _as_list(values: Any) -> list[Any]:
     if hasattr(values, "to_numpy"):
         values = values.to_numpy()
     return values.tolist() if hasattr(values, "tolist") else list(values)
+
+
+def grid_of(block: Any) -> Grid:
+    """An array's rows. The collector would pass over a long column many times, which doubles a closed form's cost."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return block.tolist()
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def used_shape(grid: Grid) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qtsxl.core.arrays import MAX_CELLS, plain_numbers
-from qtsxl.core.cells import Grid, as_grid, is_range, used_shape
+from qtsxl.core.cells import Grid, as_grid, grid_of, is_range, used_shape
 from qtsxl.core.errors import QueueError, Unreadable, require_size
 from qtsxl.core.kinds import Number
 from qtsxl.core.params import Param
@@ -40,7 +40,7 @@ def over(
     values = np.full(rows * columns, np.nan)
     if compute_many:
         _fill_at_once(values, cells, params, raws, compute_many)
-    results = values.reshape(rows, columns).tolist()
+    results = grid_of(values.reshape(rows, columns))
     scenario = list(raws)
     for index in np.flatnonzero(~np.isfinite(values)).tolist():
         for i, flat in cells.items():

@@ -9,8 +9,9 @@ import time
 from typing import IO, Any
 
 # To sleep on a pipe and be woken costs several times what a closed form does. While Calc recalculates, the next
-# line is never far off, so each end stays awake for this many seconds first.
-_AWAKE = 300e-6
+# line is never far off, so each end stays awake for this many seconds first: long enough for the system to give
+# the two a core each.
+_AWAKE = 5e-3
 
 _encode = json.JSONEncoder(check_circular=False).encode
 _decode = json.JSONDecoder().raw_decode
