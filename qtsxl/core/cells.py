@@ -93,9 +93,7 @@ def only_cell(raw: object, where: str) -> object:
 
 def as_number(raw: object, where: str) -> float:
     """The number in a cell, which may be stored as text and may be infinite."""
-    if type(raw) is float and not math.isnan(raw):
-        return raw
-    cell: Any = raw if type(raw) is int else only_cell(raw, where)
+    cell: Any = raw if type(raw) in (float, int) else only_cell(raw, where)
     if isinstance(cell, str):
         text = cell.strip().lower()
         if text in _UNLIMITED:

@@ -157,9 +157,8 @@ def _shared_model(cls: type[Model], names: tuple[str, ...], values: list[Any]) -
 
 @lru_cache(maxsize=48)
 def _cached_model(inputs: _Inputs) -> Model | QueueError:
-    dropped = {param.name: None for param in inputs.cls.spec.inputs if param.default is None}
     try:
-        return inputs.cls._of(dropped | dict(zip(inputs.names, inputs.values, strict=True)))
+        return inputs.cls._of(dict(zip(inputs.names, inputs.values, strict=True)))
     except QueueError as refusal:  # some checks take a whole solve
         return refusal.copy()
 

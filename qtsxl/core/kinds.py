@@ -75,6 +75,12 @@ class Number(Kind):
         return words + (", or inf for no limit" if self.unlimited else "")
 
     def read(self, raw: object, where: str) -> float:
+        # Nearly every cell holds a number well inside its bounds, which needs none of the care below.
+        if type(raw) is float and self.low < raw < self.high and _SMALLEST_RATE < raw < _LARGEST_COUNT:
+            if not self.whole:
+                return raw
+            if raw.is_integer():
+                return int(raw)
         number = as_number(raw, where)
         if number == math.inf and self.unlimited:
             return number

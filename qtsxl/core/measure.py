@@ -24,7 +24,7 @@ class Shape(enum.Enum):
     COLUMN = "column"
     BLOCK = "block"
 
-    @property
+    @cached_property
     def single(self) -> bool:
         return self in (Shape.NUMBER, Shape.TEXT)
 

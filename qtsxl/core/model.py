@@ -159,9 +159,11 @@ class _Input:
     def __init__(self, param: Param) -> None:
         self.param = param
 
-    def __get__(self, model: Model | None, owner: type) -> Self:
+    def __get__(self, model: Model | None, owner: type) -> Self | None:
         if model is None:
             return self
+        if self.param.default is None:
+            return None
         raise self.param.missing()
 
 

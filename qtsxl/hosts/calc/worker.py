@@ -10,8 +10,10 @@ from qtsxl.hosts.calc.shim.lines import Lines
 from qtsxl.models import registry
 
 
-def as_cells(value: Any) -> list[list[Any]]:
-    """Rows of floats and texts. An error value is a list that holds its code."""
+def as_cells(value: Any) -> float | list[list[Any]]:
+    """One float, or rows of floats and texts, in which an error value is a list that holds its code."""
+    if type(value) is float:
+        return value
     rows = value if isinstance(value, list) else [[value]]
     return [[_as_cell(cell) for cell in row] for row in rows]
 
@@ -22,7 +24,7 @@ def _as_cell(cell: Any) -> Any:
     return cell if isinstance(cell, str) else float(cell)
 
 
-def call(name: str, args: list[Any]) -> list[list[Any]]:
+def call(name: str, args: list[Any]) -> float | list[list[Any]]:
     try:
         return as_cells(registry.function(name)(*args))
     except QueueError as refusal:

@@ -14,6 +14,7 @@ from qtsxl.hosts.calc.shim.lines import Lines
 
 # Calc is frozen while it waits. Every formula's size limit keeps it well within this many seconds.
 TIMEOUT = float(os.environ.get("QTSXL_TIMEOUT", 30))
+_STILL_THERE = 0.001
 
 
 class WorkerFailed(Exception):
@@ -29,6 +30,7 @@ class Connection:
         self._command = command
         self._process: Any = None
         self._deadline: float | None = None
+        self._last_asked = 0.0
         self._overran = False
         self._lock = threading.Lock()
 
@@ -38,7 +40,9 @@ class Connection:
         if not self._lock.acquire(blocking=serve is None):
             raise WorkerFailed("Another Queueing command is still running: wait for it to end.")
         try:
-            self.start()
+            # In the middle of a recalculation, asking the system after the worker would add a tenth to each cell.
+            if not self._process or time.monotonic() - self._last_asked > _STILL_THERE:
+                self.start()
             reply = self._exchange(request)
             while serve and reply[0] == "ask":
                 reply = self._exchange(_served(serve, *reply[1:]))
@@ -69,7 +73,8 @@ class Connection:
         threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
 
     def _exchange(self, message: list[Any]) -> Any:
-        self._overran, self._deadline = False, time.monotonic() + TIMEOUT
+        self._last_asked = time.monotonic()
+        self._overran, self._deadline = False, self._last_asked + TIMEOUT
         try:
             self._lines.send(message)
             return self._lines.receive()

@@ -35,13 +35,15 @@ def call(name: str, *args: Any) -> tuple[tuple[Any, ...], ...]:
     if _overruns and _overruns[_solve(name, args)] > 1:
         return ((ERRORS["#NUM!"],),)
     try:
-        rows = WORKER.ask(["call", name, args])
+        answer = WORKER.ask(["call", name, args])
     except WorkerOverran:
         _overruns[_solve(name, args)] += 1
         return ((ERRORS["#NUM!"],),)
     except WorkerFailed:
         return ((ERRORS["#VALUE!"],),)
-    return tuple([tuple([ERRORS[cell[0]] if type(cell) is list else cell for cell in row]) for row in rows])
+    if type(answer) is float:
+        return ((answer,),)
+    return tuple(tuple(ERRORS[cell[0]] if type(cell) is list else cell for cell in row) for row in answer)
 
 
 def _solve(name: str, args: tuple[Any, ...]) -> Any:
