@@ -32,13 +32,14 @@ def build_addin(*, aliases: bool = False, worker: Sequence[str] | None = None) -
     shim = _shim_sources()
     registered = {
         "qtsxl.idl": registration.interfaces(groups),
-        "qtsxl_component.py": shim.pop(f"pythonpath/{_PACKAGE}/{_SHIM}/component.py"),
+        "qtsxl.components": registration.components(groups, "qtsxl_component.py"),
         "CalcAddIns.xcu": registration.functions(groups),
         "Addons.xcu": registration.menu(),
         "Jobs.xcu": registration.hooks(),
     }
     parts = {
         "META-INF/manifest.xml": registration.manifest(registered),
+        "qtsxl_component.py": shim.pop(f"pythonpath/{_PACKAGE}/{_SHIM}/component.py"),
         "description.xml": registration.description(),
         f"pythonpath/{_PACKAGE}/{_SHIM}/settings.json": json.dumps(settings),
     }

@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -40,11 +39,9 @@ def examine() -> Iterator[Finding]:
 
 
 def _surroundings() -> Iterator[Finding]:
-    program = office.find_program("unopkg")
-    if program and sys.platform == "linux" and not program.resolve().with_name("pythonloader.py").exists():
+    if office.lacks_python():
         yield problem(
-            "LibreOffice has no Python support.",
-            "Install the package python3-uno (Debian, Ubuntu) or libreoffice-pyuno (Fedora), then run `qtsxl install`.",
+            "LibreOffice has no Python support.", f"Install {office.PYTHON_SUPPORT}, then run `qtsxl install`."
         )
     if foreign := office.foreign_pythons():
         yield note(
@@ -59,7 +56,7 @@ def _trial(worker: list[str]) -> Finding:
     try:
         reply = findings.probe(worker, json.dumps(["call", "MMC_LQ", findings.PROBE_ARGUMENTS]) + "\n")
         match json.loads(reply):
-            case ["answer", [[float(value)]]] if math.isclose(value, findings.PROBE_VALUE):
+            case ["answer", float(value)] if math.isclose(value, findings.PROBE_VALUE):
                 return fine(f"Its worker calculates MMC_LQ(6, 3, 3) = {value:.6f}, with {worker[0]}.")
         return problem(f"Its worker answers MMC_LQ(6, 3, 3) with {reply[:100]}, not 8/9.", REPAIR)
     except (ProbeFailed, ValueError) as failure:

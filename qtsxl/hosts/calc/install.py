@@ -17,6 +17,8 @@ def is_present() -> bool:
 
 def install(*, aliases: bool = False) -> str:
     """Install or upgrade, and say what was done."""
+    if office.lacks_python():
+        raise QueueError(f"LibreOffice has no Python support: install {office.PYTHON_SUPPORT}, and try again.")
     verb = "Upgraded to" if installed_listing() else "Installed"
     with tempfile.TemporaryDirectory() as folder:
         addin = Path(folder, "qtsxl.oxt")
@@ -49,7 +51,4 @@ def _change(action: str, *args: str) -> None:
     done = office.unopkg(action, *_scope(), *args)
     if done.returncode:
         said = " ".join((done.stderr + done.stdout).split())[:300].rstrip(".")
-        raise QueueError(
-            f"LibreOffice refused the change ({said}): close it and try again, and on Linux check that "
-            "its Python support (python3-uno) is installed."
-        )
+        raise QueueError(f"LibreOffice refused the change ({said}): close it and try again.")

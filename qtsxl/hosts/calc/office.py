@@ -9,6 +9,9 @@ from typing import Any
 
 from qtsxl.core.errors import QueueError
 
+PYTHON_SUPPORT = "the package python3-uno (Debian, Ubuntu) or libreoffice-pyuno (Fedora)"
+_WINDOWS_ROOTS = ("ProgramFiles", "ProgramFiles(x86)")
+
 
 def find_program(name: str = "soffice") -> Path | None:
     """`soffice` or `unopkg`, on the PATH or where the installers put them."""
@@ -23,7 +26,10 @@ def find_program(name: str = "soffice") -> Path | None:
     return Path(found) if found else None
 
 
-_WINDOWS_ROOTS = ("ProgramFiles", "ProgramFiles(x86)")
+def lacks_python() -> bool:
+    """Linux distributions package LibreOffice's Python support on its own."""
+    program = find_program("unopkg")
+    return bool(program and sys.platform == "linux" and not program.resolve().with_name("pythonloader.py").exists())
 
 
 def foreign_pythons() -> list[str]:

@@ -17,7 +17,7 @@ _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _SPREADSHEET = "com.sun.star.sheet.SpreadsheetDocument"
 _MEDIA_TYPES = {
     "idl": "uno-typelibrary;type=RDB",
-    "py": "uno-component;type=Python",
+    "components": "uno-components",
     "xcu": "configuration-data",
 }
 
@@ -47,6 +47,16 @@ def grouped(formulas: Iterable[Formula]) -> Groups:
     for formula in formulas:
         groups.setdefault(formula.model.spec.id if formula.model else "Aliases", []).append(formula)
     return groups
+
+
+def components(groups: Groups, script: str) -> str:
+    """The services of shim/component.py, listed. When the script registers so many itself, unopkg may crash."""
+    names = [*(f"{SERVICE}.{group}" for group in groups), "org.qtsxl.Commands", "org.qtsxl.Hooks"]
+    services = "".join(f'<implementation name="{name}"><service name="{name}"/></implementation>\n' for name in names)
+    return (
+        f'{_XML}<components xmlns="http://openoffice.org/2010/uno-components">'
+        f'<component loader="com.sun.star.loader.Python" uri="./{script}">\n{services}</component></components>'
+    )
 
 
 def interfaces(groups: Groups) -> str:
