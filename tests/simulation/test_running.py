@@ -28,11 +28,13 @@ def test_a_cell_refuses_a_long_run_that_the_command_line_takes():
 
 def test_jobs_change_nothing_and_progress_counts_the_runs(monkeypatch):
     monkeypatch.setattr(experiment, "_WORTH_SHARING", 0)
-    workers, reports = set(), []
+    workers, reports = [], []
+    spawned = multiprocessing.get_context("spawn").Process
+    start = spawned.start
+    monkeypatch.setattr(spawned, "start", lambda worker: workers.append(worker) or start(worker))
 
     def report(done, total):
         reports.append((done, total))
-        workers.update(multiprocessing.active_children())
 
     def results():
         model = qtsxl.SIM(*INPUTS, discipline="RANDOM", customers=500, reps=5)

@@ -57,7 +57,7 @@ def test_from_install_to_uninstall(profile, monkeypatch):
         for worker, said in [
             (["/gone/python"], "moved or removed"),
             ([sys.executable, "-c", "import no_such_scipy"], "No module named 'no_such_scipy'"),
-            ([sys.executable, "-c", """print('["answer", [[0.5]]]')"""], "not 8/9"),
+            ([sys.executable, "-c", """print('["answer", 0.5]')"""], "not 8/9"),
         ]:
             for path in settings:
                 path.write_text(json.dumps({"worker": worker}))
