@@ -1,9 +1,12 @@
 """What the models share whose arrivals come at independent gaps of any distribution."""
 
-from qtsxl.core import STATES, Curve, QueueError, cached, show
+from qtsxl.core import STATES, Curve, QueueError, cached, measure, show
 from qtsxl.distributions import Distribution
+from qtsxl.models.kinds import Count
 from qtsxl.models.queue import is_stable
 from qtsxl.models.waits import Waiting
+from qtsxl.numerics.counts import Counts
+from qtsxl.numerics.qbd import MatrixGeometric
 from qtsxl.numerics.roots import find_crossing
 
 FOUND = Curve("Number in the system: over time, and as arrivals find it", "PN; QN", stop=STATES.stop)
@@ -15,6 +18,19 @@ class Renewal(Waiting):
     @cached
     def lam(self) -> float:  # type: ignore[override]
         return 1 / self.arrival.mean
+
+    @property
+    def found(self) -> Counts | MatrixGeometric:
+        """The number that an arrival finds, which differs from the time average."""
+        raise NotImplementedError
+
+    @measure
+    def QN(self, n: Count) -> float:
+        return self.found.pmf(n)
+
+    @measure
+    def L_ARRIVAL(self) -> float:
+        return self.found.mean()
 
 
 def require_longer_gaps(gap: float, work: float, what: str = "service time") -> None:

@@ -7,7 +7,7 @@ from qtsxl.core import WAITS, WhatIf, cached, measure, model, require_size
 from qtsxl.distributions import Arrivals, arrivals_during
 from qtsxl.distributions.kinds import Interarrival
 from qtsxl.models.birth_death import require_room
-from qtsxl.models.kinds import Capacity, Count, Servers, ServiceRate
+from qtsxl.models.kinds import Capacity, Servers, ServiceRate
 from qtsxl.models.multi_server.gm_chain import MAX_SERVERS, complete
 from qtsxl.models.queue import Counted, require_stable
 from qtsxl.models.renewal import FOUND, Renewal, arrival_root
@@ -97,14 +97,6 @@ class GMC(Counted, Renewal):
     @cached
     def stay(self) -> Delay:
         return self.wait.plus_exponential(self.mu)
-
-    @measure
-    def QN(self, n: Count) -> float:
-        return self.found.pmf(n)
-
-    @measure
-    def L_ARRIVAL(self) -> float:
-        return self.found.mean()
 
     @measure
     def LQ_ARRIVAL(self) -> float:

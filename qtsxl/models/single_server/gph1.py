@@ -80,14 +80,6 @@ class GPH1(Renewal):
     def L_VAR(self) -> float:
         return self.counts.variance()
 
-    @measure
-    def QN(self, n: Count) -> float:
-        return self.found.pmf(n)
-
-    @measure
-    def L_ARRIVAL(self) -> float:
-        return self.found.mean()
-
 
 # fmt: off
 Stages = Annotated[int, Number("Stages of service", "k", PLAIN,
