@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qtsxl.cli.options import UsageError
+from qtsxl.cli.options import UsageError, add_force, add_jobs, add_json
 from qtsxl.core import Model, Number
 from qtsxl.core.errors import Infinite, QueueError, suggest
 from qtsxl.core.params import Param
@@ -24,8 +24,12 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", metavar="MODEL", help="such as MMC; `qtsxl list` shows them all")
 
 
-def add_only(parser: argparse.ArgumentParser) -> None:
+def add_result_flags(parser: argparse.ArgumentParser) -> None:
+    """The flags that `run` and `batch` share."""
     parser.add_argument("--only", metavar="MEASURES", help="just these measures, such as LQ,WQ")
+    add_force(parser)
+    add_jobs(parser)
+    add_json(parser)
 
 
 def chosen_measures(cls: type[Model], only: str | None) -> list[str]:

@@ -17,9 +17,9 @@ import numpy as np
 
 from qtsxl.cli.frames import carried, column_titles
 from qtsxl.cli.inputs import add_inputs, read_inputs, table_format, typed_value
-from qtsxl.cli.options import UsageError, add_force, add_jobs, add_json
+from qtsxl.cli.options import UsageError
 from qtsxl.cli.output import print_json, print_table, progress, warn
-from qtsxl.cli.results import add_model, add_only, chosen_measures, parameters, require_single
+from qtsxl.cli.results import add_model, add_result_flags, chosen_measures, parameters, require_single
 from qtsxl.cli.scenarios import OK, Outcome, Study, solve_all
 from qtsxl.core import Number
 from qtsxl.core.errors import QueueError, Unreadable, require_size
@@ -39,10 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the scenarios, a row each")
     add_inputs(parser)
     parser.add_argument("-o", "--output", metavar="OUT", help="write .csv or .xlsx, in place of printing")
-    add_only(parser)
-    add_force(parser)
-    add_jobs(parser)
-    add_json(parser)
+    add_result_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -16,12 +16,11 @@ import numpy as np
 
 from qtsxl.cli.frames import Frame, as_cell, charts_of, frame_table, frames_of
 from qtsxl.cli.inputs import Inputs, add_inputs, read_inputs
-from qtsxl.cli.options import add_force, add_jobs, add_json
 from qtsxl.cli.output import print_json, print_table, progress, shown, warn
 from qtsxl.cli.results import (
     Solution,
     add_model,
-    add_only,
+    add_result_flags,
     chosen_measures,
     is_refused,
     parameters,
@@ -42,10 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_inputs(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="write the results as .csv, or as .xlsx with charts")
-    add_only(parser)
-    add_force(parser)
-    add_jobs(parser)
-    add_json(parser)
+    add_result_flags(parser)
 
 
 def run(args: argparse.Namespace) -> None:
